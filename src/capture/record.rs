@@ -1,0 +1,41 @@
+//! The unit in which ports, simulators and imported files all hand over what happened.
+
+use std::borrow::Cow;
+
+use crate::line::{Direction, LineEvent, Time};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Record<'a> {
+    pub time: Option<Time>,
+    pub content: Content<'a>,
+}
+
+/// Silence is recorded, never worked out from times: a stalled tab or a logger's coarse clock must
+/// not cut a frame in two.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Content<'a> {
+    Bytes(Option<Direction>, Cow<'a, [u8]>),
+    /// This direction fell silent, or its input ended: an unfinished frame is given up.
+    Idle(Option<Direction>),
+    /// Only time has passed, so a reply may be overdue.
+    Tick,
+    /// The console waits this many milliseconds for the reply to its next request.
+    Timeout(u32),
+    Line(LineEvent),
+}
+
+impl<'a> Record<'a> {
+    pub fn bytes(time: Option<Time>, direction: Option<Direction>, bytes: impl Into<Cow<'a, [u8]>>) -> Self {
+        Self { time, content: Content::Bytes(direction, bytes.into()) }
+    }
+
+    pub fn at(time: Time, content: Content<'a>) -> Self {
+        Self { time: Some(time), content }
+    }
+
+    /// What follows the last record of an input, so that every byte is in a row.
+    pub fn ending() -> [Self; 3] {
+        [None, Some(Direction::Tx), Some(Direction::Rx)]
+            .map(|direction| Self { time: None, content: Content::Idle(direction) })
+    }
+}

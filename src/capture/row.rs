@@ -1,0 +1,196 @@
+//! One line of the log.
+
+use serde_json::{Value as Json, json};
+
+use crate::codec::{Decoded, Status, Verdict};
+use crate::definition::Protocol;
+use crate::exchange::{Breach, Expired, Relation};
+use crate::hex;
+use crate::line::{Direction, LineEvent, SECOND, Time};
+use crate::text::Text;
+
+const NO_TIME: Time = Time::MIN;
+const NO_INTERVAL: u32 = u32::MAX;
+const NO_BINDING: u16 = u16::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowKind {
+    /// Bytes from the line: a frame or noise.
+    Bytes(Status),
+    /// A reply that did not come.
+    Timeout,
+    Line,
+}
+
+/// Packed into 24 bytes, because a capture holds millions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Row {
+    time: Time,
+    /// Where the row's bytes end among those of its page.
+    pub(super) end: u32,
+    interval: u32,
+    binding: u16,
+    rows_after_request: u16,
+    pub kind: RowKind,
+    pub direction: Option<Direction>,
+    pub breach: Option<Breach>,
+}
+
+impl Row {
+    pub(super) fn line(time: Option<Time>) -> Self {
+        Self {
+            time: time.unwrap_or(NO_TIME),
+            end: 0,
+            interval: NO_INTERVAL,
+            binding: NO_BINDING,
+            rows_after_request: 0,
+            kind: RowKind::Line,
+            direction: None,
+            breach: None,
+        }
+    }
+
+    pub(super) fn bytes(
+        index: usize,
+        time: Option<Time>,
+        direction: Option<Direction>,
+        verdict: Verdict,
+        relation: Relation,
+    ) -> Self {
+        Self {
+            interval: relation
+                .interval
+                .and_then(|interval| u32::try_from(interval).ok())
+                .unwrap_or(NO_INTERVAL),
+            binding: verdict.binding.unwrap_or(NO_BINDING),
+            rows_after_request: relation
+                .request
+                .and_then(|(row, _)| u16::try_from(index - row).ok())
+                .unwrap_or(0),
+            kind: RowKind::Bytes(verdict.status),
+            direction,
+            breach: relation.breach,
+            ..Self::line(time)
+        }
+    }
+
+    pub(super) fn timeout(index: usize, expired: Expired) -> Self {
+        let relation =
+            Relation { request: Some((expired.row, 0)), interval: Some(expired.waited), breach: None };
+        Self {
+            kind: RowKind::Timeout,
+            ..Self::bytes(index, Some(expired.time), None, expired.verdict, relation)
+        }
+    }
+
+    /// When the row's first byte arrived.
+    pub fn time(&self) -> Option<Time> {
+        Some(self.time).filter(|&time| time != NO_TIME)
+    }
+
+    fn binding(&self) -> Option<u16> {
+        Some(self.binding).filter(|&binding| binding != NO_BINDING)
+    }
+
+    /// `None` for a timeout or a line event.
+    pub fn verdict(&self) -> Option<Verdict> {
+        match self.kind {
+            RowKind::Bytes(status) => Some(Verdict { status, binding: self.binding() }),
+            RowKind::Timeout | RowKind::Line => None,
+        }
+    }
+
+    /// The verdict that names the row's message; for a timeout, that of the request.
+    pub fn subject(&self) -> Verdict {
+        self.verdict().unwrap_or(Verdict { status: Status::Ok, binding: self.binding() })
+    }
+
+    /// `ok`, `warning`, `bad`, `noise`, `timeout` or `event`.
+    pub fn status_name(&self) -> &'static str {
+        match self.kind {
+            RowKind::Bytes(status) => status.name(),
+            RowKind::Timeout => "timeout",
+            RowKind::Line => "event",
+        }
+    }
+
+    fn interval(&self) -> Option<Time> {
+        (self.interval != NO_INTERVAL).then_some(self.interval.into())
+    }
+
+    /// For a reply, the time from the start of its request to its own start.
+    pub fn latency(&self) -> Option<Time> {
+        self.interval().filter(|_| self.rows_after_request > 0 && self.kind != RowKind::Timeout)
+    }
+}
+
+/// A row with its place and its bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct RowRef<'a> {
+    pub index: usize,
+    pub row: Row,
+    /// A line event's row holds the event as JSON.
+    pub(super) stored: &'a [u8],
+}
+
+impl<'a> RowRef<'a> {
+    /// Empty for a timeout or a line event.
+    pub fn bytes(&self) -> &'a [u8] {
+        if self.row.kind == RowKind::Line { &[] } else { self.stored }
+    }
+
+    pub fn line_event(&self) -> Option<LineEvent> {
+        serde_json::from_slice(Some(self.stored).filter(|_| self.row.kind == RowKind::Line)?).ok()
+    }
+
+    /// The row that this one answers, or whose timeout it is.
+    pub fn request(&self) -> Option<usize> {
+        (self.row.rows_after_request > 0).then(|| self.index - usize::from(self.row.rows_after_request))
+    }
+
+    /// `request` finds the row of that index, for a reply that cannot be read alone. Any row has notes.
+    pub fn decode<'p, 'r>(
+        &self,
+        protocol: &'p Protocol,
+        request: impl FnOnce(usize) -> Option<RowRef<'r>>,
+    ) -> Decoded<'p> {
+        let interval = self.row.interval().unwrap_or_default();
+        let Some(verdict) = self.row.verdict() else {
+            let ms = interval / 1000;
+            let note = self
+                .line_event()
+                .map_or_else(|| text!("no reply after {ms} ms", "{ms} ms 内无应答"), |event| event.text());
+            return Decoded { status: Status::Noise, nodes: Vec::new(), notes: vec![note] };
+        };
+        let needs_request = verdict.binding(protocol).is_some_and(|binding| binding.needs_request);
+        let request = self.request().filter(|_| needs_request).and_then(request);
+        let asked = request
+            .map(|request| Decoded::new(protocol, request.bytes(), request.row.subject(), None).fields());
+        let mut decoded = Decoded::new(protocol, self.stored, verdict, asked.as_ref());
+        decoded.notes.extend(self.row.breach.map(|breach| breach.text(protocol, interval)));
+        decoded
+    }
+
+    /// The row as `decode --json` prints it. `offset` counts the bytes of the rows before.
+    pub fn json(&self, protocol: &Protocol, decoded: &Decoded, offset: u64) -> Json {
+        json!({
+            "protocol": protocol.id,
+            "offset": offset,
+            "time": self.row.time().map(|time| time as f64 / SECOND as f64),
+            "direction": self.row.direction,
+            "status": self.row.status_name(),
+            "message": self.row.subject().message_name(protocol),
+            "fields": decoded.fields(),
+            "notes": decoded.notes.iter().map(Text::to_string).collect::<Vec<_>>(),
+            "hex": hex::format(self.bytes()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_row_takes_24_bytes() {
+        assert_eq!(size_of::<super::Row>(), 24);
+    }
+}

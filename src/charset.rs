@@ -1,0 +1,127 @@
+//! Text encodings, on the wire and in files.
+
+use std::borrow::Cow;
+
+use crate::text::Text;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Charset {
+    #[default]
+    Utf8,
+    Ascii,
+    Gbk,
+    Latin1,
+}
+
+impl Charset {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "UTF-8",
+            Self::Ascii => "ASCII",
+            Self::Gbk => "GBK",
+            Self::Latin1 => "Latin-1",
+        }
+    }
+
+    /// `None` if `bytes` are not valid in this encoding.
+    pub fn decode(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
+        match self {
+            _ if bytes.is_ascii() || self == Self::Utf8 => std::str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            Self::Utf8 | Self::Ascii => None,
+            Self::Gbk => Some(gbk::decode(bytes).into()).filter(|text: &Cow<str>| !text.contains('\u{FFFD}')),
+            Self::Latin1 => Some(self.decode_lossy(bytes).into()),
+        }
+    }
+
+    pub fn decode_lossy(self, bytes: &[u8]) -> String {
+        match self {
+            Self::Utf8 => String::from_utf8_lossy(bytes).into_owned(),
+            Self::Ascii => {
+                bytes.iter().map(|&byte| if byte < 128 { byte.into() } else { '\u{FFFD}' }).collect()
+            }
+            Self::Gbk => gbk::decode(bytes),
+            Self::Latin1 => bytes.iter().copied().map(char::from).collect(),
+        }
+    }
+
+    pub fn encode(self, text: &str) -> Result<Vec<u8>, Text> {
+        let mut bytes = Vec::with_capacity(text.len());
+        for character in text.chars() {
+            let refusal = || {
+                let name = self.name();
+                text!("{name} has no `{character}`", "{name} 中没有字符 `{character}`")
+            };
+            match self {
+                _ if character.is_ascii() || self == Self::Utf8 => {
+                    bytes.extend(character.encode_utf8(&mut [0; 4]).bytes());
+                }
+                Self::Utf8 | Self::Ascii => return Err(refusal()),
+                Self::Gbk => bytes.extend(gbk::encode(character).ok_or_else(refusal)?),
+                Self::Latin1 => bytes.push(u8::try_from(character).map_err(|_| refusal())?),
+            }
+        }
+        Ok(bytes)
+    }
+}
+
+/// Reads a text file however it was saved: UTF-8 or UTF-16, with or without a byte-order mark, or GBK.
+pub fn decode_file(bytes: &[u8]) -> Result<Cow<'_, str>, Text> {
+    let utf16 = |units: &[u8], read: fn([u8; 2]) -> u16| {
+        let (pairs, odd_byte) = units.as_chunks::<2>();
+        let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(read)).collect();
+        text.ok().filter(|_| odd_byte.is_empty()).map(Cow::Owned)
+    };
+    let text = match bytes {
+        [0xEF, 0xBB, 0xBF, rest @ ..] => Charset::Utf8.decode(rest),
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=127, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => Charset::Utf8.decode(bytes).or_else(|| Charset::Gbk.decode(bytes)),
+    };
+    text.ok_or_else(|| {
+        text!(
+            "the file is not text in UTF-8, UTF-16 or GBK; save it as UTF-8",
+            "文件不是 UTF-8、UTF-16 或 GBK 文本；请另存为 UTF-8"
+        )
+    })
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+mod gbk {
+    pub fn decode(bytes: &[u8]) -> String {
+        encoding_rs::GBK.decode_without_bom_handling(bytes).0.into_owned()
+    }
+
+    pub fn encode(character: char) -> Option<Vec<u8>> {
+        let mut buffer = [0; 4];
+        let (bytes, _, unmappable) = encoding_rs::GBK.encode(character.encode_utf8(&mut buffer));
+        (!unmappable).then(|| bytes.into_owned())
+    }
+}
+
+/// The browser's own tables cost no download. It only decodes, so encoding inverts them.
+#[cfg(target_arch = "wasm32")]
+mod gbk {
+    use std::collections::BTreeMap;
+
+    thread_local! {
+        static DECODER: Option<web_sys::TextDecoder> = web_sys::TextDecoder::new_with_label("gbk").ok();
+        static CODES: BTreeMap<char, [u8; 2]> = {
+            let pairs = (0x81..=0xFE).flat_map(|lead| (0x40..=0xFE).map(move |trail| [lead, trail]));
+            let pairs: Vec<[u8; 2]> = pairs.filter(|pair| pair[1] != 0x7F).collect();
+            let characters: Vec<char> = decode(pairs.as_flattened()).chars().collect();
+            characters.into_iter().zip(pairs).rev().collect()
+        };
+    }
+
+    pub fn decode(bytes: &[u8]) -> String {
+        let text = DECODER.with(|decoder| decoder.as_ref()?.decode_with_u8_array(bytes).ok());
+        text.unwrap_or_else(|| super::Charset::Ascii.decode_lossy(bytes))
+    }
+
+    pub fn encode(character: char) -> Option<Vec<u8>> {
+        CODES.with(|codes| codes.get(&character).map(|pair| pair.to_vec()))
+    }
+}

@@ -1,0 +1,484 @@
+//! Walks a binding's fields over a frame's bytes. `encode` is the same walk the other way.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::misfit::{Doubt, Misfit, Why};
+use super::node::{Node, Value};
+use super::read_value::{self, Reading};
+use crate::definition::{
+    Binding, Count, Either, Extent, Field, Fields, FirstRegister, Group, IntFormat, Key, Kind, Mapped,
+    NO_KEY, Scalar, Shape, Wire, limits,
+};
+
+type Walk<'p, T = ()> = Result<T, Misfit<'p>>;
+
+/// Where fields are being read.
+#[derive(Clone, Copy)]
+struct Window<'p> {
+    at: usize,
+    end: usize,
+    /// `end` is only as far as bytes have arrived.
+    is_open: bool,
+    add: u8,
+    depth: u8,
+    separator: Option<&'p [u8]>,
+    /// The last cell has been read.
+    is_spent: bool,
+}
+
+pub struct Decoder<'p, 'f> {
+    frame: &'f [u8],
+    window: Window<'p>,
+    slots: &'f mut Vec<Key>,
+    /// The contents of the field read last, which a register map reads again.
+    previous: Range<usize>,
+    fuel: usize,
+    request: Option<&'f Fields>,
+    keeps_nodes: bool,
+    pub nodes: Vec<Node<'p>>,
+    pub doubts: Vec<Doubt<'p>>,
+}
+
+impl<'p, 'f> Decoder<'p, 'f> {
+    /// A decoder that only finds out whether the bytes fit, and allocates nothing while they do.
+    pub fn checking(frame: &'f [u8], slots: &'f mut Vec<Key>) -> Self {
+        Self {
+            frame,
+            window: Window {
+                at: 0,
+                end: 0,
+                is_open: false,
+                add: 0,
+                depth: 0,
+                separator: None,
+                is_spent: false,
+            },
+            slots,
+            previous: 0..0,
+            fuel: limits::FIELDS + 256 * frame.len().min(limits::PAYLOAD_BYTES),
+            request: None,
+            keeps_nodes: false,
+            nodes: Vec::new(),
+            doubts: Vec::new(),
+        }
+    }
+
+    pub fn keeping(frame: &'f [u8], slots: &'f mut Vec<Key>, request: Option<&'f Fields>) -> Self {
+        Self { keeps_nodes: true, nodes: Vec::with_capacity(32), request, ..Self::checking(frame, slots) }
+    }
+
+    /// Reads a frame with a payload of `payload` bytes, all of which must be there.
+    pub fn frame(&mut self, shape: &Shape, binding: &'p Binding, payload: usize) -> Walk<'p> {
+        self.head(shape, binding)?;
+        let tail = shape.head_size + payload;
+        let body = self.within(&binding.body, shape.head_size..tail, |this| this.field(&binding.body, None));
+        self.window = Window { at: tail, end: tail + shape.tail_size, add: 0, depth: 0, ..self.window };
+        let tail = binding.tail.iter().try_for_each(|field| self.field(field, None));
+        body.and(tail)
+    }
+
+    /// Reads as far as the payload goes by its own fields, and returns its size.
+    pub fn measure(&mut self, shape: &Shape, binding: &'p Binding) -> Walk<'p, usize> {
+        self.head(shape, binding)?;
+        let most = shape.head_size + shape.max_payload;
+        self.window = Window { end: self.frame.len().min(most), is_open: true, ..self.window };
+        self.field(&binding.body, None).map_err(|misfit| match misfit.why {
+            Why::Short { needed, .. } if misfit.at.saturating_add(needed) > most => misfit,
+            Why::Short { .. } | Why::NoDelimiter if self.window.is_open && self.frame.len() < most => {
+                Misfit { why: Why::Starved, ..misfit }
+            }
+            _ => misfit,
+        })?;
+        Ok(self.window.at - shape.head_size)
+    }
+
+    pub fn head(&mut self, shape: &Shape, binding: &'p Binding) -> Walk<'p> {
+        self.slots.clear();
+        self.slots.resize(binding.slot_count, NO_KEY);
+        self.doubts.extend(binding.warnings.iter().map(Doubt::Stated));
+        self.window.end = shape.head_size.min(self.frame.len());
+        binding.head.iter().try_for_each(|field| self.field(field, None))
+    }
+
+    fn misfit<T>(&self, field: &'p Field, why: Why) -> Walk<'p, T> {
+        Err(Misfit { field, at: self.window.at, why })
+    }
+
+    fn left(&self) -> usize {
+        self.window.end - self.window.at
+    }
+
+    fn need(&self, field: &'p Field, needed: usize) -> Walk<'p, Range<usize>> {
+        let left = self.left();
+        if needed > left {
+            self.misfit(field, Why::Short { needed, left })
+        } else {
+            Ok(self.window.at..self.window.at + needed)
+        }
+    }
+
+    fn take(&mut self, field: &'p Field, size: usize) -> Walk<'p, Cow<'f, [u8]>> {
+        let range = self.need(field, size)?;
+        self.window.at = range.end;
+        let (bytes, add) = (&self.frame[range], self.window.add);
+        Ok(if add == 0 {
+            Cow::Borrowed(bytes)
+        } else {
+            bytes.iter().map(|byte| byte.wrapping_sub(add)).collect()
+        })
+    }
+
+    fn take_size(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, usize> {
+        Ok(usize::try_from(format.gather(&self.take(field, format.size)?)).unwrap_or(usize::MAX))
+    }
+
+    fn slot_size(&self, field: &'p Field, slot: usize) -> Walk<'p, usize> {
+        usize::try_from(self.slots[slot]).or_else(|_| self.misfit(field, Why::NoDigits))
+    }
+
+    fn find(&self, from: usize, mark: &[u8]) -> Option<usize> {
+        let is_mark = |bytes: &[u8]| {
+            bytes.iter().zip(mark).all(|(byte, mark)| byte.wrapping_sub(self.window.add) == *mark)
+        };
+        self.frame[from..self.window.end].windows(mark.len()).position(is_mark).map(|offset| from + offset)
+    }
+
+    /// Reads `range`, which `read` must use up, and goes on after it.
+    fn within(
+        &mut self,
+        field: &'p Field,
+        range: Range<usize>,
+        read: impl FnOnce(&mut Self) -> Walk<'p>,
+    ) -> Walk<'p> {
+        let outer = self.window;
+        self.window = Window {
+            at: range.start,
+            end: range.end,
+            is_open: false,
+            separator: None,
+            is_spent: false,
+            ..outer
+        };
+        read(self)?;
+        self.finish(field)?;
+        self.window = Window { at: range.end, ..outer };
+        Ok(())
+    }
+
+    fn finish(&self, field: &'p Field) -> Walk<'p> {
+        if self.left() > 0 { self.misfit(field, Why::LeftOver(self.left())) } else { Ok(()) }
+    }
+
+    fn has_more(&self) -> bool {
+        if self.window.separator.is_some() { !self.window.is_spent } else { self.left() > 0 }
+    }
+
+    fn field(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
+        self.fuel = self.fuel.checked_sub(1).map_or_else(|| self.misfit(field, Why::TooIntricate), Ok)?;
+        if !field.conditions.iter().all(|condition| condition.holds(self.slots))
+            || (field.optional && !self.has_more())
+        {
+            return Ok(());
+        }
+        let Some(separator) = self.window.separator.filter(|_| field.takes_a_cell()) else {
+            return self.placed(field, index);
+        };
+        if self.window.is_spent {
+            return self.misfit(field, Why::NoCell);
+        }
+        let end = self.find(self.window.at, separator);
+        let cell = self.window.at..end.unwrap_or(self.window.end);
+        if cell.is_empty() && field.scalar().is_some_and(|scalar| !matches!(scalar.wire, Wire::Text { .. })) {
+            self.keep(field, index, cell, Reading { raw: NO_KEY, value: Value::Null, flaw: None });
+        } else {
+            self.within(field, cell, |this| this.placed(field, index))?;
+        }
+        self.window.at += end.map_or(0, |_| separator.len());
+        self.window.is_spent = end.is_none();
+        Ok(())
+    }
+
+    /// Reads a field within its extent, and gives its node the bytes of prefix and delimiter too.
+    fn placed(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
+        let (start, first_node, add) = (self.window.at, self.nodes.len(), self.window.add);
+        self.window.add = add.wrapping_add(field.add);
+        let (size, delimiter) = match &field.extent {
+            Extent::Natural => (None, 0),
+            Extent::Fixed(size) => (Some(*size), 0),
+            Extent::Rest { leave } => (Some(self.left() - self.need(field, *leave)?.len()), 0),
+            Extent::Referenced(slot) => (Some(self.slot_size(field, *slot)?), 0),
+            Extent::Prefixed(format) => (Some(self.take_size(field, format)?), 0),
+            Extent::Until(mark) => match self.find(start, mark) {
+                Some(end) => (Some(end - start), mark.len()),
+                None => return self.misfit(field, Why::NoDelimiter),
+            },
+        };
+        let has_node = match field.kind {
+            Kind::Switch(_) => false,
+            Kind::Const(_) | Kind::Reserved => true,
+            _ => !field.name.is_empty(),
+        };
+        if let Some(size) = size.filter(|_| !has_node && self.window.at > start) {
+            self.keep(
+                field,
+                None,
+                start..self.window.at,
+                Reading { raw: NO_KEY, value: Value::Size(size), flaw: None },
+            );
+        }
+        let contents = self.window.at;
+        let read = match size {
+            None => self.contents(field, index),
+            Some(size) => self
+                .need(field, size)
+                .and_then(|range| self.within(field, range, |this| this.contents(field, index))),
+        };
+        if self.window.at > contents || !matches!(field.kind, Kind::Mapped(_)) {
+            self.previous = contents..self.window.at;
+        }
+        self.window.at += if read.is_ok() { delimiter } else { 0 };
+        if let Some(node) =
+            self.nodes.get_mut(first_node).filter(|_| has_node && !matches!(field.kind, Kind::Mapped(_)))
+        {
+            node.bytes = start..self.window.at;
+        }
+        self.window.add = add;
+        read
+    }
+
+    fn keep(&mut self, field: &'p Field, index: Option<u32>, bytes: Range<usize>, reading: Reading<'p>) {
+        let Reading { raw, value, flaw } = reading;
+        if let Some(slot) = field.slot {
+            self.slots[slot] = raw;
+        }
+        self.doubts.extend(flaw.map(|flaw| Doubt::Value(field, flaw)));
+        if self.keeps_nodes {
+            self.nodes.push(Node {
+                field,
+                depth: self.window.depth,
+                index,
+                bytes,
+                raw,
+                value,
+                is_doubted: flaw.is_some(),
+            });
+        }
+    }
+
+    /// Reads a field's children, inside its own node if it has a name.
+    fn nested(
+        &mut self,
+        field: &'p Field,
+        index: Option<u32>,
+        read: impl FnOnce(&mut Self) -> Walk<'p>,
+    ) -> Walk<'p> {
+        if field.name.is_empty() {
+            return read(self);
+        }
+        let bytes = if matches!(field.kind, Kind::Mapped(_)) {
+            self.previous.clone()
+        } else {
+            self.window.at..self.window.at
+        };
+        self.keep(field, index, bytes, Reading { raw: NO_KEY, value: Value::Record, flaw: None });
+        self.window.depth += 1;
+        read(self)?;
+        self.window.depth -= 1;
+        Ok(())
+    }
+
+    fn contents(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
+        let start = self.window.at;
+        match &field.kind {
+            Kind::Scalar(scalar) => {
+                let reading = self.scalar(field, scalar)?;
+                self.keep(field, index, start..self.window.at, reading);
+            }
+            Kind::Const(_) | Kind::Reserved => {
+                let expected =
+                    if let Kind::Const(bytes) = &field.kind { Some(bytes.as_slice()) } else { None };
+                let found = self.take(field, expected.map_or(self.left(), <[u8]>::len))?;
+                if expected.is_some_and(|expected| *found != *expected) {
+                    return Err(Misfit { field, at: start, why: Why::WrongConstant });
+                }
+                if self.keeps_nodes && !found.is_empty() {
+                    self.keep(
+                        field,
+                        None,
+                        start..self.window.at,
+                        Reading { raw: NO_KEY, value: Value::Bytes(found.into()), flaw: None },
+                    );
+                }
+            }
+            Kind::Bits(format, members) => self.nested(field, index, |this| {
+                let container = format.gather(&this.take(field, format.size)?);
+                for (member, scalar) in members.iter().filter_map(|member| Some((member, member.scalar()?))) {
+                    this.keep(
+                        member,
+                        None,
+                        start..this.window.at,
+                        read_value::bit_field(scalar, container, this.keeps_nodes),
+                    );
+                }
+                Ok(())
+            })?,
+            Kind::Group(group) => self.nested(field, index, |this| this.group(field, group))?,
+            Kind::List(count, item) => self.list(field, index, count, item)?,
+            Kind::Switch(switch) => match switch.case(self.slots) {
+                Some(case) => self.field(case, index)?,
+                None => return self.misfit(field, Why::NoCase(self.slots[switch.slot])),
+            },
+            Kind::Either(either) => self.either(field, either)?,
+            Kind::Mapped(mapped) => self.mapped(field, mapped)?,
+        }
+        Ok(())
+    }
+
+    fn scalar(&mut self, field: &'p Field, scalar: &'p Scalar) -> Walk<'p, Reading<'p>> {
+        let at = self.window.at;
+        let size = match &scalar.wire {
+            Wire::Int(format) | Wire::Float(format) => format.size,
+            Wire::Booleans(count) => {
+                let count = self.count(field, count)?.unwrap_or(self.left() * 8);
+                let bytes = self.take(field, count.div_ceil(8))?;
+                let flags = (0..if self.keeps_nodes { count } else { 0 })
+                    .map(|bit| bytes[bit / 8] >> (bit % 8) & 1 == 1);
+                return Ok(Reading { raw: NO_KEY, value: Value::Booleans(flags.collect()), flaw: None });
+            }
+            _ => self.left(),
+        };
+        read_value::read(scalar, &self.take(field, size)?, self.keeps_nodes).map_err(|why| Misfit {
+            field,
+            at,
+            why,
+        })
+    }
+
+    fn count(&mut self, field: &'p Field, count: &Count) -> Walk<'p, Option<usize>> {
+        Ok(match count {
+            Count::Fixed(count) => Some(*count),
+            Count::Rest => None,
+            Count::Prefixed(format) => Some(self.take_size(field, format)?),
+            Count::Referenced(slot) => Some(self.slot_size(field, *slot)?),
+        })
+    }
+
+    fn group(&mut self, field: &'p Field, group: &'p Group) -> Walk<'p> {
+        let Some(separator) = &group.separator else {
+            return group.fields.iter().try_for_each(|field| self.field(field, None));
+        };
+        self.within(field, self.window.at..self.window.end, |this| {
+            this.window.separator = Some(separator);
+            this.window.is_spent = this.left() == 0 && group.fields.iter().all(|field| cells(field) == 0);
+            group.fields.iter().try_for_each(|field| this.field(field, None))?;
+            if this.window.is_spent {
+                Ok(())
+            } else {
+                this.misfit(field, Why::LeftOver(this.left() + separator.len()))
+            }
+        })
+    }
+
+    fn has_cells(&self, wanted: usize) -> bool {
+        let Some(separator) = self.window.separator else { return true };
+        (1..wanted)
+            .try_fold(self.window.at, |from, _| Some(self.find(from, separator)? + separator.len()))
+            .is_some()
+    }
+
+    fn list(&mut self, field: &'p Field, index: Option<u32>, count: &Count, item: &'p Field) -> Walk<'p> {
+        let (node, mut done) = (self.nodes.len(), 0);
+        let cells_wanted = if self.window.separator.is_some() { cells(item) } else { 0 };
+        let read = self.nested(field, index, |this| {
+            let count = this.count(field, count)?;
+            while count.map_or_else(|| this.has_more() && this.has_cells(cells_wanted), |count| done < count)
+            {
+                if let Kind::Group(group) = &item.kind {
+                    this.slots[group.slots.clone()].fill(NO_KEY);
+                }
+                this.field(item, Some(done as u32))?;
+                done += 1;
+            }
+            Ok(())
+        });
+        if let Some(node) = self.nodes.get_mut(node) {
+            node.value = Value::List(done);
+        }
+        read
+    }
+
+    /// Where none fits, the one that got furthest says why.
+    fn either(&mut self, field: &'p Field, either: &'p Either) -> Walk<'p> {
+        let (window, nodes, doubts) = (self.window, self.nodes.len(), self.doubts.len());
+        let mut furthest = Misfit { field, at: 0, why: Why::TooIntricate };
+        for alternative in &either.alternatives {
+            let read = self.field(&alternative.field, None);
+            match read.and_then(|()| {
+                if self.has_more() { self.misfit(field, Why::LeftOver(self.left())) } else { Ok(()) }
+            }) {
+                Ok(()) => {
+                    self.doubts.extend(alternative.warning.as_ref().map(Doubt::Stated));
+                    return Ok(());
+                }
+                Err(misfit) if misfit.at > furthest.at || furthest.why == Why::TooIntricate => {
+                    furthest = misfit
+                }
+                Err(_) => {}
+            }
+            if let Kind::Group(group) = &alternative.field.kind {
+                self.slots[group.slots.clone()].fill(NO_KEY);
+            }
+            self.window = window;
+            self.nodes.truncate(nodes);
+            self.doubts.truncate(doubts);
+        }
+        Err(furthest)
+    }
+
+    /// A map only names what is there already, so it changes no frame's status.
+    fn mapped(&mut self, field: &'p Field, mapped: &'p Mapped) -> Walk<'p> {
+        let first = match &mapped.first {
+            FirstRegister::Fixed(first) => Some(*first),
+            FirstRegister::Field(slot) => Some(self.slots[*slot]).filter(|&key| key != NO_KEY),
+            FirstRegister::Request(name) => {
+                self.request.and_then(|fields| fields.get(name)?.as_i64()).map(i128::from)
+            }
+        };
+        let Some(first) = first.filter(|_| self.keeps_nodes) else { return Ok(()) };
+        let (registers, window, nodes, doubts) =
+            (self.previous.clone(), self.window, self.nodes.len(), self.doubts.len());
+        self.nested(field, None, |this| {
+            for (register, value) in &mapped.map.values {
+                let offset = usize::try_from((register - first) * mapped.map.register_size as i128);
+                let Some(offset) = offset.ok().filter(|offset| *offset < registers.len()) else { continue };
+                let before = this.nodes.len();
+                this.window = Window {
+                    at: registers.start + offset,
+                    end: registers.end,
+                    depth: window.depth + 1,
+                    separator: None,
+                    ..window
+                };
+                if this.field(value, None).is_err() {
+                    this.nodes.truncate(before);
+                }
+            }
+            Ok(())
+        })?;
+        self.nodes.truncate(if self.nodes.len() == nodes + 1 { nodes } else { usize::MAX });
+        self.doubts.truncate(doubts);
+        (self.window, self.previous) = (window, registers);
+        Ok(())
+    }
+}
+
+/// The cells that a field takes at least.
+fn cells(field: &Field) -> usize {
+    match &field.kind {
+        _ if field.is_conditional() => 0,
+        _ if field.takes_a_cell() => 1,
+        Kind::Group(group) => group.fields.iter().map(cells).sum(),
+        _ => 0,
+    }
+}

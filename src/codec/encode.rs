@@ -1,0 +1,486 @@
+//! Walks a binding's fields over given values, and writes a frame. `decode` is the way back.
+//!
+//! Counts and sizes can stand before what they count, so the walk is made twice: the first finds
+//! them, and the second writes them.
+
+use std::fmt;
+
+use serde_json::Value as Json;
+
+use super::write_frame;
+use super::write_value::{self, expected};
+use crate::definition::{
+    Binding, Condition, Count, Either, Extent, Field, Fields, Group, IntFormat, Key, Kind, Meaning,
+    MessageId, NO_KEY, Protocol, Role, Scalar, Sender, Slot, Wire, limits,
+};
+use crate::text::{Text, excerpt, unknown_name};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FieldError {
+    /// A JSON pointer into the fields; empty for the frame as a whole.
+    pub pointer: String,
+    pub cause: Text,
+}
+
+/// Every fault found, in the order of the fields.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct EncodeError(pub Vec<FieldError>);
+
+impl EncodeError {
+    pub fn text(&self) -> Text {
+        let line = |error: &FieldError, language| {
+            let step = |step: &str| {
+                if step.parse::<usize>().is_ok() { format!("[{step}]") } else { format!(".{step}") }
+            };
+            let path: String = error.pointer.split('/').skip(1).map(step).collect();
+            let path =
+                if path.is_empty() { path } else { format!("{}: ", excerpt(path.trim_start_matches('.'))) };
+            path + error.cause.get(language)
+        };
+        Text::each(|language| {
+            self.0.iter().take(16).map(|error| line(error, language)).collect::<Vec<_>>().join("; ")
+        })
+    }
+}
+
+impl fmt::Display for EncodeError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text().fmt(formatter)
+    }
+}
+
+impl From<Text> for EncodeError {
+    fn from(cause: Text) -> Self {
+        Self(vec![FieldError { pointer: String::new(), cause }])
+    }
+}
+
+/// Writes `message` in the first shape and layout that holds `fields`.
+pub fn encode(protocol: &Protocol, message: MessageId, fields: &Fields) -> Result<Vec<u8>, EncodeError> {
+    let mut first_error = None;
+    for binding in protocol.writable(message) {
+        match encode_binding(protocol, binding, protocol.messages[message].from, fields) {
+            Ok(frame) => return Ok(frame),
+            Err(error) => first_error = first_error.or(Some(error)),
+        }
+    }
+    Err(first_error
+        .unwrap_or_else(|| text!("this message is only ever read", "此报文只能解析，不能发送").into()))
+}
+
+fn encode_binding(
+    protocol: &Protocol,
+    binding: &Binding,
+    from: Sender,
+    fields: &Fields,
+) -> Result<Vec<u8>, EncodeError> {
+    let pass = |found: Vec<Option<Key>>| {
+        let mut encoder = Encoder {
+            from,
+            slots: vec![NO_KEY; binding.slot_count],
+            found,
+            counters: Vec::new(),
+            errors: Vec::new(),
+            pointer: String::new(),
+            fuel: limits::FIELDS * 40,
+        };
+        let mut out = Out::default();
+        encoder.record(binding.fields(), fields, &mut out);
+        if encoder.errors.is_empty() {
+            Ok((out.bytes, encoder.counters))
+        } else {
+            Err(EncodeError(encoder.errors))
+        }
+    };
+    let (frame, counters) = pass(Vec::new())?;
+    let frame = if counters.is_empty() { frame } else { pass(counters)?.0 };
+    let shape = &protocol.shapes[binding.shape];
+    if let Some((selector, _)) = binding
+        .when
+        .iter()
+        .find(|(selector, keys)| !keys.contains(shape.selectors[*selector].read(&frame, 0)))
+    {
+        let at = shape.selectors[*selector].position.offset;
+        return Err(text!(
+            "the header's value at byte {at} is outside this message's `when`",
+            "帧头第 {at} 字节的值不在此报文的 `when` 范围内"
+        )
+        .into());
+    }
+    Ok(write_frame::finish(shape, frame)?)
+}
+
+#[derive(Clone, Default)]
+struct Out<'p> {
+    bytes: Vec<u8>,
+    separator: Option<&'p [u8]>,
+    cells: usize,
+}
+
+struct Record<'v> {
+    values: &'v Fields,
+    used: Vec<&'v str>,
+}
+
+/// What a field takes its value from.
+enum Source<'r, 'v> {
+    Record(&'r mut Record<'v>),
+    Item(&'v Json),
+}
+
+struct Encoder {
+    from: Sender,
+    /// A counter's slot holds its index in `counters`.
+    slots: Vec<Key>,
+    /// The `counters` of the first pass.
+    found: Vec<Option<Key>>,
+    counters: Vec<Option<Key>>,
+    errors: Vec<FieldError>,
+    pointer: String,
+    fuel: usize,
+}
+
+impl<'p> Encoder {
+    fn fail(&mut self, cause: Text) {
+        self.errors.push(FieldError { pointer: self.pointer.clone(), cause });
+    }
+
+    fn at<T>(&mut self, step: &str, write: impl FnOnce(&mut Self) -> T) -> T {
+        let length = self.pointer.len();
+        self.pointer.extend((!step.is_empty()).then_some(["/", step]).into_iter().flatten());
+        let written = write(self);
+        self.pointer.truncate(length);
+        written
+    }
+
+    fn record(
+        &mut self,
+        fields: impl Iterator<Item = &'p Field> + Clone,
+        values: &Fields,
+        out: &mut Out<'p>,
+    ) {
+        let mut record = Record { values, used: Vec::new() };
+        fields.clone().for_each(|field| self.field(field, Source::Record(&mut record), out));
+        self.refuse_unused(fields, &record);
+    }
+
+    fn refuse_unused(&mut self, fields: impl Iterator<Item = &'p Field> + Clone, record: &Record) {
+        for name in record
+            .values
+            .keys()
+            .filter(|name| !name.starts_with('#') && !record.used.contains(&name.as_str()))
+        {
+            let mut known: Vec<&str> =
+                fields.clone().flat_map(Field::members).map(|field| field.name.as_str()).collect();
+            known.dedup();
+            match known.contains(&name.as_str()) {
+                true => self.at(name, |this| {
+                    this.fail(text!("does not go with the other values given", "与给出的其他值不相容"))
+                }),
+                false => self.fail(unknown_name(&text!("field", "字段"), name, known)),
+            }
+        }
+    }
+
+    fn is_present(&mut self, field: &Field, source: &Source) -> bool {
+        let is_given = || match source {
+            Source::Record(record) => {
+                field.members().iter().any(|member| record.values.contains_key(&member.name))
+            }
+            Source::Item(_) => true,
+        };
+        let is_bit = |condition: &&Condition| matches!(condition, Condition::Bit(..));
+        if !field
+            .conditions
+            .iter()
+            .filter(|condition| !is_bit(condition))
+            .all(|condition| condition.holds(&self.slots))
+        {
+            return false;
+        }
+        match field.conditions.iter().find(is_bit) {
+            Some(Condition::Bit(slot, bit)) if is_given() => {
+                let mask = self.counter(*slot);
+                mask.map(|mask| *mask = Some(mask.unwrap_or(0) | 1 << bit)).is_some()
+            }
+            Some(_) => false,
+            None => !field.optional || is_given(),
+        }
+    }
+
+    fn counter(&mut self, slot: Slot) -> Option<&mut Option<Key>> {
+        self.counters.get_mut(usize::try_from(self.slots[slot]).ok()?)
+    }
+
+    fn count_is(&mut self, slot: Slot, count: usize) {
+        if let Some(other) = self
+            .counter(slot)
+            .and_then(|counter| counter.replace(count as Key))
+            .filter(|other| *other != count as Key)
+        {
+            self.fail(text!(
+                "has {count}, but shares its count with a field that has {other}",
+                "数量为 {count}，但与它共用计数的字段为 {other}"
+            ));
+        }
+    }
+
+    fn prefix(&mut self, format: &IntFormat, count: usize, out: &mut Vec<u8>) {
+        let most = *format.range().end();
+        match format.write(count as Key) {
+            Some(bytes) => out.extend(bytes),
+            None => {
+                self.fail(text!("too long: {count}, and the most is {most}", "过长：{count}，上限为 {most}"))
+            }
+        }
+    }
+
+    fn field(&mut self, field: &'p Field, source: Source, out: &mut Out<'p>) {
+        self.fuel = self.fuel.saturating_sub(1);
+        if self.fuel == 0 || out.bytes.len() > 2 * limits::PAYLOAD_BYTES {
+            if self.errors.is_empty() {
+                self.fail(text!("the message is too large to encode", "报文过大，无法编码"));
+            }
+            return;
+        }
+        if !self.is_present(field, &source) {
+            return;
+        }
+        let step =
+            if field.is_given() && matches!(source, Source::Record(_)) { field.name.as_str() } else { "" };
+        self.at(step, |this| {
+            if !field.takes_a_cell() && field.add == 0 {
+                return this.contents(field, source, out);
+            }
+            let (mut inner, errors) = (Out::default(), this.errors.len());
+            this.contents(field, source, &mut inner);
+            let is_empty_cell = out.separator.is_some() && inner.bytes.is_empty();
+            let mut bytes = if this.errors.len() > errors || is_empty_cell {
+                inner.bytes
+            } else {
+                this.fit(field, inner.bytes)
+            };
+            bytes.iter_mut().for_each(|byte| *byte = byte.wrapping_add(field.add));
+            if let Some(separator) = out.separator {
+                this.refuse_mark(&bytes, separator);
+                out.bytes.extend(if out.cells > 0 { separator } else { &[] });
+                out.cells += 1;
+            }
+            out.bytes.extend(bytes);
+        });
+    }
+
+    fn refuse_mark(&mut self, bytes: &[u8], mark: &[u8]) {
+        if [bytes, &mark[..mark.len() - 1]].concat().windows(mark.len()).any(|found| found == mark) {
+            let mark = crate::hex::format(mark);
+            self.fail(text!("cannot contain its delimiter, {mark}", "不能包含分隔符 {mark}"));
+        }
+    }
+
+    /// Puts a field's contents into its extent.
+    fn fit(&mut self, field: &Field, mut bytes: Vec<u8>) -> Vec<u8> {
+        let found = bytes.len();
+        let is_open_ended =
+            |field: &Field| matches!(field.kind, Kind::Reserved) && field.extent == Extent::Natural;
+        match &field.extent {
+            Extent::Natural | Extent::Rest { .. } => {}
+            Extent::Fixed(size)
+                if found < *size
+                    && (matches!(field.kind, Kind::Reserved)
+                        || field.children().last().is_some_and(|last| is_open_ended(last))) =>
+            {
+                bytes.resize(*size, 0);
+            }
+            Extent::Fixed(size) if found != *size => {
+                self.fail(text!("takes {found} bytes, expected {size}", "占 {found} 字节，应为 {size} 字节"))
+            }
+            Extent::Fixed(_) => {}
+            Extent::Referenced(slot) => self.count_is(*slot, found),
+            Extent::Prefixed(format) => {
+                let contents = std::mem::take(&mut bytes);
+                self.prefix(format, found, &mut bytes);
+                bytes.extend(contents);
+            }
+            Extent::Until(mark) => {
+                self.refuse_mark(&bytes, mark);
+                bytes.extend(mark);
+            }
+        }
+        bytes
+    }
+
+    /// The value of a field that has one. Where it is missing, its default stands in.
+    fn value<'a, 'v: 'a>(&mut self, field: &'a Field, source: Source<'_, 'v>) -> Option<&'a Json> {
+        static FALSE: Json = Json::Bool(false);
+        let record = match source {
+            Source::Item(value) => return Some(value),
+            Source::Record(record) => record,
+        };
+        let given = record.values.get_key_value(&field.name).map(|(name, value)| {
+            record.used.push(name);
+            value
+        });
+        let is_flag =
+            |scalar: &Scalar| matches!((&scalar.meaning, &scalar.wire), (Meaning::Flag, Wire::Bits { .. }));
+        let value = given.or_else(|| {
+            field
+                .scalar()
+                .and_then(|scalar| scalar.default_for(self.from).or(is_flag(scalar).then_some(&FALSE)))
+        });
+        if value.is_none() && !matches!(field.kind, Kind::Mapped(_) | Kind::Group(_) | Kind::Bits(..)) {
+            self.fail(text!("is missing", "缺少此字段"));
+        }
+        value
+    }
+
+    fn contents(&mut self, field: &'p Field, source: Source, out: &mut Out<'p>) {
+        match (&field.kind, source) {
+            (Kind::Const(bytes), _) => out.bytes.extend(bytes),
+            (Kind::Reserved, _) => {}
+            (Kind::Mapped(_), source) => drop(self.value(field, source)),
+            (Kind::Scalar(scalar), source) => drop(self.scalar(field, scalar, source, &mut out.bytes)),
+            (Kind::List(count, item), source) => match self.value(field, source).map(write_value::items) {
+                Some(Ok(items)) => {
+                    self.count(count, items.len(), &mut out.bytes);
+                    for (index, value) in items.iter().enumerate() {
+                        self.at(&index.to_string(), |this| this.field(item, Source::Item(value), out));
+                    }
+                }
+                Some(Err(cause)) => self.fail(cause),
+                None => {}
+            },
+            (Kind::Switch(switch), source) => match switch.case(&self.slots) {
+                Some(case) => self.field(case, source, out),
+                // The subject's own error says more.
+                None if !self.errors.is_empty() => self.excuse(field, source),
+                None => {
+                    let subject = &switch.subject;
+                    self.fail(text!(
+                        "no layout is known for this `{subject}`",
+                        "此 `{subject}` 没有对应的布局"
+                    ));
+                    self.excuse(field, source);
+                }
+            },
+            (_, Source::Record(record)) if field.name.is_empty() => self.members(field, record, out),
+            (_, source) => {
+                let nothing = Fields::new();
+                match self.value(field, source).map_or(Ok(&nothing), |value| value.as_object().ok_or(value)) {
+                    Ok(values) => {
+                        let mut record = Record { values, used: Vec::new() };
+                        self.members(field, &mut record, out);
+                        self.refuse_unused(field.children().into_iter(), &record);
+                    }
+                    Err(value) => self.fail(expected(&text!("fields in {{ }}", " {{ }} 中的字段"), value)),
+                }
+            }
+        }
+    }
+
+    /// Counts a field's values as used, so that one fault is reported once.
+    fn excuse(&mut self, field: &Field, source: Source) {
+        if let Source::Record(record) = source {
+            let names =
+                field.members().into_iter().filter_map(|member| record.values.get_key_value(&member.name));
+            record.used.extend(names.map(|(name, _)| name.as_str()));
+        }
+    }
+
+    fn members(&mut self, field: &'p Field, record: &mut Record, out: &mut Out<'p>) {
+        match &field.kind {
+            Kind::Group(Group { fields, separator, slots }) => {
+                self.slots[slots.clone()].fill(NO_KEY);
+                out.separator = separator.as_deref().or(out.separator);
+                fields.iter().for_each(|field| self.field(field, Source::Record(record), out));
+            }
+            Kind::Bits(format, members) => {
+                let mut container = 0;
+                for (member, scalar) in members.iter().filter_map(|member| Some((member, member.scalar()?))) {
+                    let raw = self.at(&member.name, |this| {
+                        this.scalar(member, scalar, Source::Record(record), &mut Vec::new())
+                    });
+                    if let (Some(raw), Wire::Bits { shift, width, .. }) = (raw, &scalar.wire) {
+                        container |= (raw as u64 & u64::MAX >> (64 - width)) << shift;
+                    }
+                }
+                out.bytes.extend(format.scatter(container));
+            }
+            Kind::Either(either) => self.either(field, either, record, out),
+            _ => {}
+        }
+    }
+
+    /// Writes the pinned alternative, or the first that holds every value, or else reports the nearest.
+    fn either(&mut self, field: &'p Field, either: &'p Either, record: &mut Record, out: &mut Out<'p>) {
+        let members = field.members();
+        let given: Vec<&String> =
+            record.values.keys().filter(|name| members.iter().any(|member| member.name == **name)).collect();
+        let (errors, used, counters, cells, size) =
+            (self.errors.len(), record.used.len(), self.counters.clone(), out.cells, out.bytes.len());
+        let mut nearest = (usize::MAX, 0);
+        let pinned = record
+            .values
+            .get(&either.pin)
+            .and_then(Json::as_u64)
+            .map(|pin| pin as usize)
+            .filter(|pin| *pin < either.alternatives.len());
+        for (index, alternative) in either.alternatives.iter().enumerate().filter(|_| pinned.is_none()) {
+            self.field(&alternative.field, Source::Record(record), out);
+            let unused = given.iter().filter(|name| !record.used.contains(&name.as_str())).count();
+            let distance = 1000 * unused + self.errors.len() - errors;
+            if distance == 0 && self.fuel > 0 {
+                return;
+            }
+            nearest = nearest.min((distance, index));
+            self.errors.truncate(errors);
+            self.counters.clone_from(&counters);
+            record.used.truncate(used);
+            out.bytes.truncate(size);
+            out.cells = cells;
+        }
+        self.field(&either.alternatives[pinned.unwrap_or(nearest.1)].field, Source::Record(record), out);
+    }
+
+    fn count(&mut self, count: &Count, found: usize, out: &mut Vec<u8>) {
+        match count {
+            Count::Fixed(count) if *count != found => {
+                self.fail(text!("has {found} items, expected {count}", "有 {found} 项，应为 {count} 项"))
+            }
+            Count::Fixed(_) | Count::Rest => {}
+            Count::Prefixed(format) => self.prefix(format, found, out),
+            Count::Referenced(slot) => self.count_is(*slot, found),
+        }
+    }
+
+    fn scalar(&mut self, field: &Field, scalar: &Scalar, source: Source, out: &mut Vec<u8>) -> Option<Key> {
+        let fixed = |raw| write_value::write_raw(scalar, raw).map(|bytes| (raw, bytes));
+        let size = if let Extent::Fixed(size) = field.extent { Some(size) } else { None };
+        let written = match field.role {
+            Role::Length | Role::Checksum => fixed(0),
+            Role::Pinned(raw) => fixed(raw),
+            Role::Counter => match self.found.get(self.counters.len()) {
+                Some(count) => write_value::write(scalar, &Json::from(count.unwrap_or(0).to_string()), size)
+                    .map_err(|cause| {
+                        let name = &field.name;
+                        text!(
+                            "`{name}` is computed, and {cause}",
+                            "`{name}` 为自动计算，而 {cause}",
+                            cause = cause
+                        )
+                    }),
+                None => fixed(0),
+            },
+            Role::Given => write_value::write(scalar, self.value(field, source)?, size),
+        };
+        let (raw, bytes) = written.map_err(|cause| self.fail(cause)).ok()?;
+        if let Wire::Booleans(count) = &scalar.wire {
+            self.count(count, raw as usize, out);
+        }
+        if let Some(slot) = field.slot {
+            self.slots[slot] = if field.role == Role::Counter { self.counters.len() as Key } else { raw };
+        }
+        self.counters.extend((field.role == Role::Counter).then_some(None));
+        out.extend(bytes);
+        Some(raw)
+    }
+}

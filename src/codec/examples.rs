@@ -1,0 +1,163 @@
+//! Checks a definition against itself: under each option, with its examples, defaults and poll plan.
+
+use serde_json::Value as Json;
+
+use super::{Decoded, encode, split, write_value};
+use crate::definition::{Example, Field, Fields, LoadError, OptionKind, Options, Protocol, Role};
+use crate::hex;
+use crate::text::{Place, PlacedError, Text, excerpt};
+
+/// Every fault that loading alone does not find.
+pub fn check(protocol: &Protocol) -> Vec<PlacedError> {
+    let placed = |at: usize, cause: Text| PlacedError { place: Place::of(&protocol.source, at), cause };
+    let mut faults = Vec::new();
+    let mut variants: Vec<(Options, Protocol)> = Vec::new();
+    for options in option_sets(protocol) {
+        match Protocol::load(&protocol.source, &options) {
+            Ok(variant) => variants.push((options, variant)),
+            Err(LoadError::Definition(error)) => faults.push(error),
+            Err(LoadError::Option(cause)) => {
+                let example = protocol.examples.iter().find(|example| example.options == options);
+                faults.push(placed(example.map_or(0, |example| example.at), cause));
+            }
+        }
+    }
+    for example in &protocol.examples {
+        let variant = variants.iter().find(|(options, _)| *options == example.options);
+        faults.extend(
+            variant
+                .and_then(|(_, variant)| run(variant, example).err())
+                .map(|cause| placed(example.at, cause)),
+        );
+    }
+    for poll in &protocol.polls {
+        faults.extend(
+            encode(protocol, poll.message, &poll.fields).err().map(|error| placed(poll.at, error.text())),
+        );
+    }
+    let fields = protocol.bindings.iter().flat_map(|binding| binding.fields());
+    fields.for_each(|field| {
+        wrong_defaults(field, &mut |name, cause| {
+            faults.push(placed(protocol.source.find(&format!("\"{name}\"")).unwrap_or(0), cause))
+        })
+    });
+    faults.sort_by_key(|fault| (fault.place.line, fault.place.column));
+    faults.dedup();
+    faults
+}
+
+/// The defaults, each other value of each option, and what the examples ask for.
+fn option_sets(protocol: &Protocol) -> Vec<Options> {
+    let mut sets = vec![Options::new()];
+    sets.extend(protocol.examples.iter().map(|example| example.options.clone()));
+    for option in &protocol.options {
+        if let OptionKind::Choice(values) = &option.kind {
+            let others = values.iter().filter(|(value, _)| *value != option.default);
+            sets.extend(others.map(|(value, _)| Options::from([(option.key.clone(), value.clone())])));
+        }
+    }
+    sets.sort();
+    sets.dedup();
+    sets
+}
+
+fn wrong_defaults(field: &Field, report: &mut impl FnMut(&str, Text)) {
+    if let Some(scalar) = field.scalar().filter(|_| field.role == Role::Given) {
+        let name = &field.name;
+        for cause in scalar
+            .default
+            .iter()
+            .chain(&scalar.device_default)
+            .filter_map(|value| write_value::write(scalar, value, None).err())
+        {
+            report(
+                name,
+                text!("the default of `{name}`: {cause}", "`{name}` 的默认值：{cause}", cause = cause),
+            );
+        }
+    }
+    field.children().into_iter().for_each(|child| wrong_defaults(child, report));
+}
+
+/// `protocol` must have the example's options.
+pub fn run(protocol: &Protocol, example: &Example) -> Result<(), Text> {
+    let all = [example.after.as_slice(), &example.bytes].concat();
+    let rows = split(protocol, &all);
+    let before = split(protocol, &example.after).len();
+    let request = rows[..before.min(rows.len())]
+        .last()
+        .map(|(bytes, verdict)| Decoded::new(protocol, bytes, *verdict, None).fields());
+    let rows = rows.get(before..).unwrap_or_default();
+    let Some((bytes, verdict)) = rows.first() else {
+        return Err(text!("the example has no bytes", "示例中没有字节"));
+    };
+    let decoded = Decoded::new(protocol, bytes, *verdict, request.as_ref());
+    let (expected, found, count) = (&example.status, verdict.status.name(), rows.len());
+    if count > 1 || expected != found {
+        let why = Text::each(|language| {
+            decoded.notes.iter().map(|note| format!(": {}", note.get(language))).collect()
+        });
+        return Err(match count {
+            1 => text!(
+                "the example is `{found}`, expected `{expected}`{why}",
+                "示例的状态为 `{found}`，应为 `{expected}`{why}",
+                why = why
+            ),
+            _ => text!(
+                "the example gives {count} rows, not one; the first is `{found}`{why}",
+                "示例被分成了 {count} 行；第一行为 `{found}`{why}",
+                why = why
+            ),
+        });
+    }
+    let found = verdict.message_name(protocol).unwrap_or_default();
+    if let Some(expected) = example.message.as_ref().filter(|expected| *expected != found) {
+        return Err(text!(
+            "the example is the message `{found}`, expected `{expected}`",
+            "示例的报文为 `{found}`，应为 `{expected}`"
+        ));
+    }
+    if let Some(cause) = difference(&example.fields, &decoded.fields()) {
+        return Err(cause);
+    }
+    if example.encodes {
+        let written =
+            encode(protocol, protocol.message_id(found)?, &example.fields).map_err(|error| error.text())?;
+        if written != example.bytes {
+            let written = hex::format_start(&written, 64);
+            return Err(text!("the example's fields encode to {written}", "示例的字段编码结果为 {written}"));
+        }
+    }
+    Ok(())
+}
+
+/// The first of the `expected` fields that `found` lacks or has otherwise. `found` may have more, at any depth.
+pub fn difference(expected: &Fields, found: &Fields) -> Option<Text> {
+    let (name, expected) = expected
+        .iter()
+        .find(|(name, expected)| !found.get(*name).is_some_and(|found| covers(found, expected)))?;
+    let (shown, expected) = (excerpt(name), excerpt(&expected.to_string()));
+    Some(match found.get(name).map(|found| excerpt(&found.to_string())) {
+        Some(found) => {
+            text!("`{shown}` is {found}, expected {expected}", "`{shown}` 为 {found}，应为 {expected}")
+        }
+        None => text!("`{shown}` is missing, expected {expected}", "缺少 `{shown}`，应为 {expected}"),
+    })
+}
+
+/// Whether `found` has all that `expected` has. `48` and `48.0` are one number.
+pub fn covers(found: &Json, expected: &Json) -> bool {
+    match (found, expected) {
+        (Json::Object(found), Json::Object(expected)) => expected
+            .iter()
+            .all(|(name, expected)| found.get(name).is_some_and(|found| covers(found, expected))),
+        (Json::Array(found), Json::Array(expected)) => {
+            found.len() == expected.len()
+                && found.iter().zip(expected).all(|(found, expected)| covers(found, expected))
+        }
+        (Json::Number(found), Json::Number(expected)) if found.is_f64() || expected.is_f64() => {
+            found.as_f64() == expected.as_f64()
+        }
+        _ => found == expected,
+    }
+}

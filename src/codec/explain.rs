@@ -1,0 +1,142 @@
+//! Says why a row is bad, unknown or noise: what was expected, what was found, and where.
+
+use super::misfit::Misfit;
+use super::outline::{Lack, Outline, View};
+use crate::definition::{Binding, Check, Protocol, Shape};
+use crate::hex;
+use crate::text::Text;
+
+pub fn cut_short(expected: Option<usize>, found: usize) -> Text {
+    match expected {
+        Some(expected) => text!(
+            "cut short: expected {expected} bytes, found {found}",
+            "帧不完整：应为 {expected} 字节，实为 {found} 字节"
+        ),
+        None => text!("cut short after {found} bytes", "帧在 {found} 字节后中断"),
+    }
+}
+
+pub fn bad(
+    outline: Result<Outline, Lack>,
+    binding: &Binding,
+    misfit: Option<Misfit>,
+    size: usize,
+) -> Vec<Text> {
+    let outline = match outline {
+        Ok(outline) => outline,
+        Err(Lack::Bytes(expected)) => return vec![cut_short(expected, size)],
+        Err(_) => return vec![cut_short(None, size)],
+    };
+    let Outline { frame, payload, .. } = outline;
+    let mut notes = Vec::new();
+    notes.extend(outline.wrong_check().map(|check| wrong_check(check, frame, payload)));
+    notes.extend(outline.wrong_trailer().map(|(position, expected)| {
+        let at = position.resolve(payload);
+        let (found, expected) = (hex::format(&frame[at..at + expected.len()]), hex::format(expected));
+        text!("found {found} at byte {at}, expected {expected}", "第 {at} 字节处为 {found}，应为 {expected}")
+    }));
+    notes.extend(outline.wrong_length().map(|length| {
+        let (found, expected) =
+            (length.probe.read(frame, payload).max(0), length.value(payload).unwrap_or_default());
+        text!("length is {found}, expected {expected}", "长度为 {found}，应为 {expected}")
+    }));
+    if !binding.payload_sizes.contains(&payload) {
+        notes.push(wrong_size(binding, payload));
+    } else if notes.is_empty() {
+        notes.extend(misfit.map(|misfit| misfit.text()));
+    }
+    notes
+}
+
+fn wrong_check(check: &Check, frame: &[u8], payload: usize) -> Text {
+    let found = hex::format(&frame[check.probe.range(payload)]);
+    let expected = check.probe.format.and_then(|format| format.write(check.expected(frame, payload)));
+    let (expected, name) = (hex::format(&expected.unwrap_or_default()), check.algorithm.name());
+    let spans = |joint: &str| {
+        let spans = check.spans(payload).filter(|span| !span.is_empty());
+        spans.map(|span| format!("{}{joint}{}", span.start, span.end - 1)).collect::<Vec<_>>().join(", ")
+    };
+    match Text::new(spans(" to "), spans(" 到 ")) {
+        spans if spans == Text::default() => {
+            text!("checksum is {found}, expected {expected}", "校验为 {found}，应为 {expected}")
+        }
+        spans => text!(
+            "checksum is {found}, expected {expected} ({name} of bytes {spans})",
+            "校验为 {found}，应为 {expected}（第 {spans} 字节的 {name}）",
+            spans = spans
+        ),
+    }
+}
+
+fn wrong_size(binding: &Binding, payload: usize) -> Text {
+    match binding.payload_sizes.clone().into_inner() {
+        (least, most) if least == most => text!(
+            "the payload has {payload} bytes, expected {least}",
+            "数据为 {payload} 字节，应为 {least} 字节"
+        ),
+        (least, most) => text!(
+            "the payload has {payload} bytes, expected {least} to {most}",
+            "数据为 {payload} 字节，应为 {least} 到 {most} 字节"
+        ),
+    }
+}
+
+pub fn unknown(protocol: &Protocol, binding: &Binding, view: &View) -> Option<Text> {
+    let shape = Some(&protocol.shapes[binding.shape]).filter(|_| binding.message.is_none())?;
+    let mut ranges: Vec<_> = shape.selectors.iter().map(|probe| probe.range(0)).collect();
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup();
+    let code = ranges.into_iter().map(|range| hex::format(&view.bytes[range])).collect::<Vec<_>>().join(" ");
+    Some(match code.is_empty() {
+        true => text!("no message of the definition has this layout", "协议定义中没有此布局的报文"),
+        false => {
+            text!("no message of the definition has the code {code}", "协议定义中没有代码为 {code} 的报文")
+        }
+    })
+}
+
+/// Names the first frame start in the noise, and what became of it.
+pub fn noise(protocol: &Protocol, bytes: &[u8]) -> Option<Text> {
+    if protocol.shapes.is_empty() {
+        return None;
+    }
+    let shapes = || protocol.shapes.iter().filter(|shape| shape.warning.is_none() && !shape.sync.is_empty());
+    let start = (0..bytes.len())
+        .find_map(|at| Some((at, shapes().find_map(|shape| given_up(protocol, shape, &bytes[at..]))?)));
+    Some(match start {
+        Some((0, cause)) => cause,
+        Some((at, cause)) => text!(
+            "in no frame; from byte {at}, {cause}",
+            "不属于任何帧；从第 {at} 字节起，{cause}",
+            cause = cause
+        ),
+        None => text!("in no frame", "不属于任何帧"),
+    })
+}
+
+fn given_up(protocol: &Protocol, shape: &Shape, bytes: &[u8]) -> Option<Text> {
+    let view = match View::new(shape, bytes) {
+        Ok(view) => view,
+        Err(Lack::Bytes(_)) if bytes.len() >= shape.sync.len().min(2) => {
+            return Some(cut_short(None, bytes.len()));
+        }
+        Err(_) => return None,
+    };
+    let binding =
+        protocol.bindings[shape.bindings.clone()].iter().find(|binding| view.selects(shape, binding))?;
+    let most = shape.max_payload;
+    match view.payload_size(shape, binding, &mut Vec::new()) {
+        Ok(size) if !binding.payload_sizes.contains(&size) => Some(wrong_size(binding, size)),
+        Ok(size) => view
+            .whole(shape, size)
+            .is_err()
+            .then(|| cut_short(Some(shape.overhead() + size), view.bytes.len())),
+        Err(Lack::Size(Some(size))) => Some(text!(
+            "the length gives {size} bytes of payload, and the most is {most}",
+            "长度字段表示 {size} 字节数据，而上限为 {most}"
+        )),
+        Err(Lack::Size(None)) => Some(text!("no frame has this length", "帧长度无效")),
+        Err(Lack::Bytes(_)) => Some(cut_short(None, bytes.len())),
+        Err(Lack::Sync | Lack::Layout) => None,
+    }
+}

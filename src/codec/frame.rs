@@ -1,0 +1,181 @@
+//! A row's verdict, and all that can be worked out from it and the row's bytes.
+
+use serde::{Deserialize, Serialize};
+
+use super::decode::Decoder;
+use super::explain;
+use super::framer::Expecting;
+use super::node::{self, Node};
+use super::outline::View;
+use crate::definition::{Binding, Fields, MessageId, PayloadSize, Protocol, Replies, UNKNOWN_MESSAGE};
+use crate::text::{Language, Text};
+
+/// The better comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Ok,
+    Warning,
+    Bad,
+    Noise,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Warning => "warning",
+            Self::Bad => "bad",
+            Self::Noise => "noise",
+        }
+    }
+
+    /// Whether the row's fields can be believed.
+    pub fn is_good(self) -> bool {
+        self <= Self::Warning
+    }
+}
+
+/// What the framer made of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    pub status: Status,
+    /// An index into [`Protocol::bindings`].
+    pub binding: Option<u16>,
+}
+
+impl Verdict {
+    pub const NOISE: Self = Self { status: Status::Noise, binding: None };
+
+    pub fn binding(self, protocol: &Protocol) -> Option<&Binding> {
+        protocol.bindings.get(usize::from(self.binding?))
+    }
+
+    /// The known message of a good frame.
+    pub fn message(self, protocol: &Protocol) -> Option<MessageId> {
+        self.binding(protocol)?.message.filter(|_| self.status.is_good())
+    }
+
+    /// A bad frame goes by the message that its header names.
+    pub fn message_name(self, protocol: &Protocol) -> Option<&str> {
+        match self.binding(protocol)?.message {
+            Some(message) => Some(&protocol.messages[message].name),
+            None => self.status.is_good().then_some(UNKNOWN_MESSAGE),
+        }
+    }
+
+    pub fn message_label(self, protocol: &Protocol) -> Option<Text> {
+        match self.binding(protocol)?.message {
+            Some(message) => Some(protocol.messages[message].label.clone()),
+            None => self.status.is_good().then(|| text!("Unknown", "未知报文")),
+        }
+    }
+
+    /// What is expected after this row, given what was expected `before` it.
+    pub fn expecting(self, protocol: &Protocol, before: Expecting) -> Expecting {
+        let Some(message) = self.message(protocol) else { return before };
+        let reply = |request: MessageId| protocol.messages[request].reply.as_ref();
+        match before.filter(|&request| protocol.answers(message, request)) {
+            Some(request) => Some(request)
+                .filter(|&request| reply(request).is_some_and(|reply| reply.count == Replies::Several)),
+            None => reply(message).map(|_| message),
+        }
+    }
+}
+
+/// A row's fields and notes. A bad frame has the nodes that could be read, for the inspector alone.
+#[derive(Debug)]
+pub struct Decoded<'p> {
+    pub status: Status,
+    pub nodes: Vec<Node<'p>>,
+    pub notes: Vec<Text>,
+}
+
+impl<'p> Decoded<'p> {
+    /// `request` has the fields of the request that the row answers, for a register map.
+    pub fn new(protocol: &'p Protocol, bytes: &[u8], verdict: Verdict, request: Option<&Fields>) -> Self {
+        let status = verdict.status;
+        let Some(binding) = verdict.binding(protocol) else {
+            return Self {
+                status,
+                nodes: Vec::new(),
+                notes: explain::noise(protocol, bytes).into_iter().collect(),
+            };
+        };
+        let shape = &protocol.shapes[binding.shape];
+        let Ok(view) = View::new(shape, bytes) else {
+            return Self { status, nodes: Vec::new(), notes: vec![explain::cut_short(None, bytes.len())] };
+        };
+        let mut slots = Vec::new();
+        let payload = match shape.payload {
+            PayloadSize::Message if binding.message.is_none() => {
+                Ok(view.bytes.len().saturating_sub(shape.overhead()))
+            }
+            _ => view.payload_size(shape, binding, &mut slots),
+        };
+        let outline = payload.and_then(|payload| view.whole(shape, payload));
+        let mut decoder = Decoder::keeping(&view.bytes, &mut slots, request);
+        let misfit = match &outline {
+            Ok(outline) => decoder.frame(shape, binding, outline.payload).err(),
+            Err(_) => decoder.head(shape, binding).err(),
+        };
+        let notes = match status {
+            Status::Bad => explain::bad(outline, binding, misfit, view.bytes.len()),
+            _ => explain::unknown(protocol, binding, &view)
+                .into_iter()
+                .chain(decoder.doubts.iter().take(16).map(|doubt| doubt.text()))
+                .collect(),
+        };
+        let mut nodes = decoder.nodes;
+        nodes.iter_mut().for_each(|node| {
+            node.bytes = view.wire_offset(node.bytes.start)..view.wire_offset(node.bytes.end)
+        });
+        Self { status, nodes, notes }
+    }
+
+    pub fn fields(&self) -> Fields {
+        if self.status.is_good() { node::fields(&self.nodes) } else { Fields::new() }
+    }
+
+    /// One of [`Self::fields`], without the cost of the others.
+    pub fn field(&self, name: &str) -> Option<serde_json::Value> {
+        let mut given =
+            node::siblings(&self.nodes).filter(|(node, _)| self.status.is_good() && node.is_given());
+        given.find(|(node, _)| node.field.name == name).map(|(node, inside)| node::json(node, inside))
+    }
+
+    /// Notes and values on one line, of about `most` bytes at most.
+    pub fn summary(&self, language: Language, most: usize) -> String {
+        let mut line = self.notes.iter().map(|note| note.get(language)).collect::<Vec<_>>().join("; ");
+        if self.status.is_good() {
+            let mut values = String::new();
+            node::summarise(&self.nodes, language, most, &mut values);
+            line.extend((!line.is_empty() && !values.is_empty()).then_some(" · "));
+            line.push_str(&values);
+        }
+        line
+    }
+
+    /// Each value that is no record or list, with its path, such as `signals[2].value`.
+    pub fn leaves(&self) -> impl Iterator<Item = (String, &Node<'p>)> {
+        let holds_a_value = |node: &Node| {
+            node.is_given() && !matches!(node.value, node::Value::Record | node::Value::List(_))
+        };
+        self.paths().filter(move |(_, node)| self.status.is_good() && holds_a_value(node))
+    }
+
+    /// Every node with its path.
+    pub fn paths(&self) -> impl Iterator<Item = (String, &Node<'p>)> {
+        let (mut path, mut ends) = (String::new(), Vec::new());
+        self.nodes.iter().map(move |node| {
+            ends.truncate(node.depth.into());
+            path.truncate(ends.last().copied().unwrap_or(0));
+            match node.index {
+                Some(index) => path.push_str(&format!("[{index}]")),
+                None => path.extend([if path.is_empty() { "" } else { "." }, &node.field.name]),
+            }
+            ends.push(path.len());
+            (path.clone(), node)
+        })
+    }
+}

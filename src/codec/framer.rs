@@ -1,0 +1,167 @@
+//! Cuts one direction's bytes into rows.
+//!
+//! Three cursors move through the buffer, each behind the one before. The first finds good frames.
+//! The second finds unknown frames in the gaps that those leave, and the third finds bad frames in
+//! what remains; the rest is noise. So a weaker kind of row never swallows a stronger, and since each
+//! cursor waits wherever more bytes could change its answer, rows do not depend on how reads were cut.
+
+use super::frame::{Status, Verdict};
+use super::search::{Found, Search};
+use crate::definition::{Key, MessageId, Protocol};
+
+/// Endless noise still gives rows.
+const MOST_NOISE: usize = 256;
+
+/// The request that was seen last, if it is still unanswered. It tells apart a request and a reply
+/// that look alike.
+pub type Expecting = Option<MessageId>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Framer {
+    buffer: Vec<u8>,
+    /// The first byte that is in no row yet. The cursors are at or after it.
+    start: usize,
+    good: usize,
+    unknown: usize,
+    bad: usize,
+    /// Some of the gap at `start` is in rows already.
+    is_inside_gap: bool,
+    slots: Vec<Key>,
+}
+
+impl Framer {
+    /// The bytes that wait to become rows.
+    pub fn pending(&self) -> usize {
+        self.buffer.len() - self.start
+    }
+
+    /// Takes more bytes, and hands each row that they settle to `emit`, which returns what to expect next.
+    pub fn push(
+        &mut self,
+        protocol: &Protocol,
+        bytes: &[u8],
+        expecting: Expecting,
+        emit: impl FnMut(&[u8], Verdict) -> Expecting,
+    ) {
+        self.buffer.extend_from_slice(bytes);
+        self.run(protocol, expecting, false, emit);
+    }
+
+    /// The line is idle or the input has ended: every pending byte becomes part of a row.
+    pub fn flush(
+        &mut self,
+        protocol: &Protocol,
+        expecting: Expecting,
+        emit: impl FnMut(&[u8], Verdict) -> Expecting,
+    ) {
+        self.run(protocol, expecting, true, emit);
+    }
+
+    fn run(
+        &mut self,
+        protocol: &Protocol,
+        request: Expecting,
+        is_final: bool,
+        emit: impl FnMut(&[u8], Verdict) -> Expecting,
+    ) {
+        let mut slots = std::mem::take(&mut self.slots);
+        Run { framer: self, search: Search { protocol, slots: &mut slots, request }, emit }.all(is_final);
+        self.slots = slots;
+        self.buffer.drain(..self.start);
+        (self.good, self.unknown, self.bad) =
+            (self.good - self.start, self.unknown - self.start, self.bad - self.start);
+        self.start = 0;
+    }
+}
+
+struct Run<'a, E> {
+    framer: &'a mut Framer,
+    search: Search<'a>,
+    emit: E,
+}
+
+impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
+    fn all(&mut self, is_final: bool) {
+        while self.framer.good < self.framer.buffer.len() {
+            match self.search.good(&self.framer.buffer[self.framer.good..], is_final) {
+                Found::Nothing => self.framer.good += 1,
+                Found::Wait => break,
+                Found::Frame { size, verdict } => {
+                    self.unknown_frames(true);
+                    self.row(size, verdict);
+                }
+            }
+        }
+        self.unknown_frames(is_final);
+    }
+
+    fn unknown_frames(&mut self, is_closed: bool) {
+        while self.framer.unknown < self.framer.good {
+            let Framer { start, unknown, good, is_inside_gap, .. } = *self.framer;
+            match self.search.unknown(
+                &self.framer.buffer[unknown..good],
+                is_closed,
+                unknown == start && !is_inside_gap,
+            ) {
+                Found::Nothing => self.framer.unknown += 1,
+                Found::Wait => break,
+                Found::Frame { size, verdict } => {
+                    self.bad_frames(true);
+                    self.row(size, verdict);
+                }
+            }
+        }
+        self.bad_frames(is_closed);
+        self.framer.is_inside_gap &= !is_closed;
+    }
+
+    fn bad_frames(&mut self, is_closed: bool) {
+        while self.framer.bad < self.framer.unknown {
+            let Framer { bad, unknown, .. } = *self.framer;
+            match self.search.bad(&self.framer.buffer[bad..], unknown - bad, is_closed) {
+                Found::Nothing => self.framer.bad += 1,
+                Found::Wait => break,
+                Found::Frame { size, verdict } => {
+                    self.noise();
+                    self.row(size, verdict);
+                }
+            }
+            if self.framer.bad - self.framer.start == MOST_NOISE {
+                self.noise();
+            }
+        }
+        if is_closed {
+            self.noise();
+        }
+    }
+
+    fn noise(&mut self) {
+        if self.framer.bad > self.framer.start {
+            self.row(self.framer.bad - self.framer.start, Verdict::NOISE);
+        }
+    }
+
+    fn row(&mut self, size: usize, verdict: Verdict) {
+        let framer = &mut *self.framer;
+        let end = framer.start + size;
+        self.search.request = (self.emit)(&framer.buffer[framer.start..end], verdict);
+        framer.is_inside_gap = matches!(verdict.status, Status::Bad | Status::Noise);
+        (framer.start, framer.bad, framer.unknown, framer.good) =
+            (end, end, framer.unknown.max(end), framer.good.max(end));
+    }
+}
+
+/// The rows of a whole input on one line.
+pub fn split<'b>(protocol: &Protocol, bytes: &'b [u8]) -> Vec<(&'b [u8], Verdict)> {
+    let (mut rows, mut start, expecting) = (Vec::new(), 0, std::cell::Cell::new(None));
+    let mut emit = |row: &[u8], verdict: Verdict| {
+        rows.push((&bytes[start..start + row.len()], verdict));
+        start += row.len();
+        expecting.set(verdict.expecting(protocol, expecting.get()));
+        expecting.get()
+    };
+    let mut framer = Framer::default();
+    framer.push(protocol, bytes, None, &mut emit);
+    framer.flush(protocol, expecting.get(), &mut emit);
+    rows
+}

@@ -1,0 +1,139 @@
+//! Why bytes do not fit a message, or fit it only with a doubt. Cheap to make; worded when asked.
+
+use crate::definition::{Field, Key, Kind, Meaning, Scalar, Wire, bytes_of};
+use crate::hex;
+use crate::text::Text;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Misfit<'p> {
+    pub field: &'p Field,
+    pub at: usize,
+    pub why: Why,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Why {
+    Short {
+        needed: usize,
+        left: usize,
+    },
+    /// As `Short`, where the payload's end is not known and more may arrive.
+    Starved,
+    LeftOver(usize),
+    WrongConstant,
+    NoDelimiter,
+    NoCell,
+    NoDigits,
+    WrongSize(usize),
+    NoCase(Key),
+    TooIntricate,
+}
+
+fn name(field: &Field) -> Text {
+    match field.members().first() {
+        _ if !field.name.is_empty() => Text::plain(format!("`{}`", field.name)),
+        Some(member) => Text::plain(format!("`{}`", member.name)),
+        None => text!("the payload", "数据"),
+    }
+}
+
+impl Misfit<'_> {
+    pub fn text(&self) -> Text {
+        let (at, field) = (self.at, name(self.field));
+        match (self.why, &self.field.kind) {
+            (Why::Short { needed, left }, _) => text!(
+                "{field} at byte {at} needs {needed} bytes, found {left}",
+                "第 {at} 字节处的 {field} 需要 {needed} 字节，实际只有 {left} 字节",
+                field = field
+            ),
+            (Why::Starved | Why::NoCell, _) => text!(
+                "the data ends at byte {at}, before {field}",
+                "数据在第 {at} 字节处结束，缺少 {field}",
+                field = field
+            ),
+            (Why::LeftOver(left), _) => text!(
+                "expected the fields to end at byte {at}, found {left} bytes more",
+                "字段应在第 {at} 字节处结束，实际多出 {left} 字节"
+            ),
+            (Why::WrongConstant, Kind::Const(bytes)) => {
+                let expected = hex::format(bytes);
+                text!("expected {expected} at byte {at}", "第 {at} 字节处应为 {expected}")
+            }
+            (Why::NoDelimiter, _) => text!(
+                "{field} at byte {at} lacks its end mark",
+                "第 {at} 字节处的 {field} 缺少结束符",
+                field = field
+            ),
+            (Why::WrongSize(size), _) => text!(
+                "{field} at byte {at} cannot be {size} bytes long",
+                "第 {at} 字节处的 {field} 不能是 {size} 字节",
+                field = field
+            ),
+            (Why::NoCase(key), Kind::Switch(switch)) => {
+                let subject = &switch.subject;
+                text!(
+                    "`{subject}` is {key}, for which no layout is known at byte {at}",
+                    "`{subject}` 为 {key}，第 {at} 字节处没有对应的布局"
+                )
+            }
+            (Why::TooIntricate, _) => {
+                text!("the definition has too many layouts to try", "协议定义中需要尝试的布局过多")
+            }
+            (Why::NoDigits | Why::WrongConstant | Why::NoCase(_), _) => {
+                text!(
+                    "{field} at byte {at} is no number",
+                    "第 {at} 字节处的 {field} 不是有效数字",
+                    field = field
+                )
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Doubt<'p> {
+    Value(&'p Field, Flaw),
+    Stated(&'p Text),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Flaw {
+    OutOfRange(f64),
+    UnknownCode(Key),
+    NotText,
+    NotFinite,
+    NotATime,
+}
+
+impl Doubt<'_> {
+    pub fn text(&self) -> Text {
+        let (field, flaw) = match *self {
+            Self::Stated(text) => return text.clone(),
+            Self::Value(field, flaw) => (field, flaw),
+        };
+        let name = &field.name;
+        match (flaw, field.scalar()) {
+            (Flaw::OutOfRange(value), Some(Scalar { range: Some(range), .. })) => {
+                let (least, most) = (range.start(), range.end());
+                text!(
+                    "`{name}` is {value}, outside {least} to {most}",
+                    "`{name}` 为 {value}，超出 {least} 到 {most} 的范围"
+                )
+            }
+            (Flaw::UnknownCode(key), Some(Scalar { wire, meaning: Meaning::Enum(_), .. })) => {
+                let code = if matches!(wire, Wire::Text { .. } | Wire::Bytes) {
+                    hex::format(&bytes_of(key))
+                } else {
+                    key.to_string()
+                };
+                text!("`{name}` is {code}, which is no known code", "`{name}` 为 {code}，不是已知的代码")
+            }
+            (Flaw::NotText, Some(Scalar { wire: Wire::Text { charset, .. }, .. })) => {
+                let charset = charset.name();
+                text!("`{name}` is not valid {charset}", "`{name}` 不是有效的 {charset} 文本")
+            }
+            (Flaw::NotATime, _) => text!("`{name}` is beyond the calendar", "`{name}` 超出日历范围"),
+            _ => text!("`{name}` is no finite number", "`{name}` 不是有限的数"),
+        }
+    }
+}

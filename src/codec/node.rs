@@ -1,0 +1,212 @@
+//! A decoded field: its value, and the bytes and bits that it came from.
+
+use std::ops::Range;
+
+use serde_json::Value as Json;
+
+use crate::definition::{Field, Fields, Key, Kind, Meaning, Variant, Wire};
+use crate::hex;
+use crate::text::{Language, Text, printable};
+
+/// Nodes stand in a flat list, each followed by its children, which are one `depth` further in.
+#[derive(Clone, Debug)]
+pub struct Node<'p> {
+    pub field: &'p Field,
+    pub depth: u8,
+    /// The field's place in a list.
+    pub index: Option<u32>,
+    pub bytes: Range<usize>,
+    pub raw: Key,
+    pub value: Value<'p>,
+    pub is_doubted: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value<'p> {
+    /// "No reading".
+    Null,
+    Bool(bool),
+    Int(i128),
+    Float(f64),
+    Variant(&'p Variant),
+    Text(String),
+    Bytes(Vec<u8>),
+    Numbers(Vec<i128>),
+    Booleans(Vec<bool>),
+    Record,
+    List(usize),
+    /// The length prefix of fields that have no node of their own to show it.
+    Size(usize),
+}
+
+impl Value<'_> {
+    /// The value as a point on a plot.
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Bool(flag) => Some(u8::from(flag).into()),
+            Self::Int(number) => Some(number as f64),
+            Self::Float(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// Records and lists come out empty: their contents are the nodes after them.
+    pub fn json(&self) -> Json {
+        let integer = |number: &i128| serde_json::Number::from_i128(*number).map_or(Json::Null, Json::Number);
+        match self {
+            Self::Null => Json::Null,
+            Self::Bool(flag) => Json::Bool(*flag),
+            Self::Int(number) => integer(number),
+            Self::Float(number) if number.is_finite() => Json::from(*number),
+            Self::Float(number) => Json::from(number.to_string()),
+            Self::Variant(variant) => Json::from(variant.name.as_str()),
+            Self::Text(words) => Json::from(words.as_str()),
+            Self::Bytes(bytes) => Json::from(hex::format(bytes)),
+            Self::Numbers(numbers) => numbers.iter().map(integer).collect(),
+            Self::Booleans(flags) => flags.iter().copied().collect(),
+            Self::Record => Json::Object(Fields::new()),
+            Self::List(_) => Json::Array(Vec::new()),
+            Self::Size(size) => Json::from(*size),
+        }
+    }
+}
+
+impl<'p> Node<'p> {
+    /// Whether the node appears among a row's [`Fields`].
+    pub fn is_given(&self) -> bool {
+        self.field.is_given() && !matches!(self.value, Value::Size(_))
+    }
+
+    pub fn label(&self, language: Language) -> String {
+        let label = self.field.label.get(language);
+        let unnamed = match (&self.value, &self.field.kind) {
+            _ if self.index.is_some() => return format!("[{}]", self.index.unwrap_or_default()),
+            (Value::Size(_), _) => text!("Length", "长度"),
+            _ if !label.is_empty() => return label.to_owned(),
+            (_, Kind::Const(_)) => text!("Constant", "常量"),
+            _ => text!("Unused", "未使用"),
+        };
+        unnamed.get(language).to_owned()
+    }
+
+    pub fn unit(&self) -> Option<&'p str> {
+        self.field.scalar()?.unit.as_deref().filter(|_| !matches!(self.value, Value::Null))
+    }
+
+    /// The lowest bit and the width, for a bit field.
+    pub fn bits(&self) -> Option<(u32, u32)> {
+        match self.field.scalar()?.wire {
+            Wire::Bits { shift, width, .. } => Some((shift, width)),
+            _ => None,
+        }
+    }
+
+    /// The value for people, with its unit.
+    pub fn shown(&self, language: Language) -> String {
+        let words = |text: Text| text.get(language).to_owned();
+        let list = |items: Vec<String>| {
+            if items.is_empty() { words(text!("none", "无")) } else { items.join(", ") }
+        };
+        let meaning = self.field.scalar().map(|scalar| &scalar.meaning);
+        let value = match (&self.value, meaning) {
+            (Value::Null, _) => words(text!("no reading", "无读数")),
+            (Value::Bool(true), _) => words(text!("on", "是")),
+            (Value::Bool(false), _) => words(text!("off", "否")),
+            (Value::Int(number), Some(Meaning::Number { hex: true, .. })) if *number >= 0 => {
+                let digits = (format!("{number:X}").len()).next_multiple_of(2);
+                format!("0x{number:0digits$X}")
+            }
+            (Value::Int(number), Some(meaning)) => match meaning.label_of(*number) {
+                Some(label) => format!("{number} ({})", label.get(language)),
+                None => number.to_string(),
+            },
+            (Value::Int(number), None) => number.to_string(),
+            (Value::Float(number), Some(Meaning::Number { scale, .. }))
+                if (1..=6).contains(&scale.decimals) && self.is_whole_on_the_wire() =>
+            {
+                format!("{number:.*}", scale.decimals)
+            }
+            (Value::Float(number), _) if *number != 0.0 && !(1e-6..1e15).contains(&number.abs()) => {
+                format!("{number:e}")
+            }
+            (Value::Float(number), _) => number.to_string(),
+            (Value::Variant(variant), _) => variant.label.get(language).to_owned(),
+            (Value::Text(time), Some(Meaning::Time(_))) => time.clone(),
+            (Value::Text(text), _) => format!("\"{}\"", printable(text)),
+            (Value::Bytes(bytes), _) if bytes.is_empty() => list(Vec::new()),
+            (Value::Bytes(bytes), _) => hex::format_start(bytes, 256),
+            (Value::Numbers(numbers), _) => list(numbers.iter().take(256).map(i128::to_string).collect()),
+            (Value::Booleans(flags), _) => {
+                flags.iter().take(256).map(|&flag| if flag { '1' } else { '0' }).collect()
+            }
+            (Value::Record, _) => String::new(),
+            (Value::List(1), _) => words(text!("1 item", "1 项")),
+            (Value::List(count), _) => words(text!("{count} items", "{count} 项")),
+            (Value::Size(size), _) => size.to_string(),
+        };
+        match self.unit() {
+            Some(unit) => format!("{value} {unit}"),
+            None => value,
+        }
+    }
+
+    fn is_whole_on_the_wire(&self) -> bool {
+        self.field.scalar().is_some_and(|scalar| scalar.raw_range().is_some())
+    }
+}
+
+/// Each node at the first one's depth, with all the nodes inside it.
+pub fn siblings<'n, 'p>(nodes: &'n [Node<'p>]) -> impl Iterator<Item = (&'n Node<'p>, &'n [Node<'p>])> {
+    let mut rest = nodes;
+    std::iter::from_fn(move || {
+        let (node, after) = rest.split_first()?;
+        let (inside, next) =
+            after.split_at(after.iter().take_while(|inner| inner.depth > node.depth).count());
+        rest = next;
+        Some((node, inside))
+    })
+}
+
+pub fn fields(nodes: &[Node]) -> Fields {
+    let given = siblings(nodes).filter(|(node, _)| node.is_given());
+    given.map(|(node, inside)| (node.field.name.clone(), json(node, inside))).collect()
+}
+
+pub fn json(node: &Node, inside: &[Node]) -> Json {
+    match node.value {
+        Value::Record => Json::Object(fields(inside)),
+        Value::List(_) => siblings(inside).map(|(item, inside)| json(item, inside)).collect(),
+        _ => node.value.json(),
+    }
+}
+
+/// One line of values: flags only when set, and no more than `most` bytes of it.
+pub fn summarise(nodes: &[Node], language: Language, most: usize, line: &mut String) {
+    let start = line.len();
+    let shown = siblings(nodes).filter(|(node, _)| node.is_given());
+    for (node, inside) in shown.filter(|(node, _)| {
+        node.index.is_some() || !matches!(node.value, Value::Bool(false)) || node.bits().is_none()
+    }) {
+        if line.len() > most {
+            return line.push('…');
+        }
+        if line.len() > start {
+            line.push_str(if node.depth == 0 { " · " } else { ", " });
+        }
+        let is_set_flag = node.bits().is_some() && matches!(node.value, Value::Bool(true));
+        if node.index.is_none() {
+            line.push_str(node.field.label.get(language));
+            line.extend((!is_set_flag).then_some(' '));
+        }
+        match node.value {
+            Value::Record | Value::List(_) => {
+                let is_list = matches!(node.value, Value::List(_));
+                line.push(if is_list { '[' } else { '(' });
+                summarise(inside, language, most, line);
+                line.push(if is_list { ']' } else { ')' });
+            }
+            _ if is_set_flag => {}
+            _ => line.extend(node.shown(language).chars().take(most)),
+        }
+    }
+}

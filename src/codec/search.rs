@@ -1,0 +1,233 @@
+//! What starts at one place in a stream. The framer asks three questions in turn: a good frame of a
+//! known message, a sound frame of an unknown one, or something shaped like a frame that is bad.
+
+use super::decode::Decoder;
+use super::frame::{Status, Verdict};
+use super::misfit::Why;
+use super::outline::{Lack, Outline, View};
+use crate::definition::{Binding, Key, MessageId, PayloadSize, Protocol, Shape};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    Nothing,
+    /// More bytes could change the answer.
+    Wait,
+    Frame {
+        size: usize,
+        verdict: Verdict,
+    },
+}
+
+pub struct Search<'a> {
+    pub protocol: &'a Protocol,
+    pub slots: &'a mut Vec<Key>,
+    /// The request that a reply is due to.
+    pub request: Option<MessageId>,
+}
+
+/// Keeps the candidate of the lowest rank, and the lowest rank that one still waiting could reach.
+struct Contest<R> {
+    best: Option<(R, Found)>,
+    waiting: Option<R>,
+}
+
+impl<R: Ord + Copy> Contest<R> {
+    fn new() -> Self {
+        Self { best: None, waiting: None }
+    }
+
+    fn offer(&mut self, rank: R, size: usize, status: Status, binding: usize) {
+        if self.best.is_none_or(|(best, _)| rank < best) {
+            self.best = Some((
+                rank,
+                Found::Frame { size, verdict: Verdict { status, binding: Some(binding as u16) } },
+            ));
+        }
+    }
+
+    fn lacks(&mut self, lack: Lack, rank: R) {
+        if matches!(lack, Lack::Bytes(_)) && self.waiting.is_none_or(|waiting| rank < waiting) {
+            self.waiting = Some(rank);
+        }
+    }
+
+    fn result(self, is_final: bool) -> Found {
+        match (self.best, self.waiting.filter(|_| !is_final)) {
+            (Some((best, _)), Some(waiting)) if waiting < best => Found::Wait,
+            (Some((_, found)), _) => found,
+            (None, Some(_)) => Found::Wait,
+            (None, None) => Found::Nothing,
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    /// The known messages that the header selects.
+    fn selected<'v>(
+        &self,
+        shape: &'a Shape,
+        view: &'v View,
+    ) -> impl Iterator<Item = (usize, &'a Binding)> + use<'a, 'v>
+    where
+        'a: 'v,
+    {
+        let bindings = &self.protocol.bindings;
+        let known = shape.bindings.start..shape.bindings.end - 1;
+        known
+            .map(move |index| (index, &bindings[index]))
+            .filter(move |(_, binding)| view.selects(shape, binding))
+    }
+
+    /// 0 for the reply that is due, 2 for a reply that is not.
+    fn surprise(&self, message: Option<MessageId>) -> u8 {
+        match message.zip(self.request) {
+            Some((message, request)) if self.protocol.answers(message, request) => 0,
+            _ => 1 + u8::from(message.is_some_and(|message| self.protocol.messages[message].is_reply)),
+        }
+    }
+
+    /// `is_final` says that no bytes will follow `wire`.
+    pub fn good(&mut self, wire: &[u8], is_final: bool) -> Found {
+        let mut contest = Contest::new();
+        for shape in &self.protocol.shapes {
+            let best_status = if shape.warning.is_some() { Status::Warning } else { Status::Ok };
+            let view = match View::new(shape, wire) {
+                Ok(view) => view,
+                Err(lack) => {
+                    contest.lacks(lack, (best_status, 0, usize::MAX, 0));
+                    continue;
+                }
+            };
+            for (index, binding) in self.selected(shape, &view) {
+                let surprise = self.surprise(binding.message);
+                // With no length on the wire, the start of a reply can be a whole request by chance.
+                let precedence = if shape.payload == PayloadSize::Message { surprise } else { 0 };
+                let size = view.payload_size(shape, binding, self.slots);
+                let size = size.and_then(|size| {
+                    if binding.payload_sizes.contains(&size) { Ok(size) } else { Err(Lack::Layout) }
+                });
+                match size.and_then(|size| view.whole(shape, size)) {
+                    Err(lack) => contest.lacks(lack, (best_status, precedence, usize::MAX, surprise)),
+                    Ok(outline) if outline.is_sound() => {
+                        if let Ok(status) = self.fit(&outline, binding) {
+                            contest.offer(
+                                (status, precedence, outline.wire_size, surprise),
+                                outline.wire_size,
+                                status,
+                                index,
+                            );
+                        }
+                    }
+                    Ok(_) => {}
+                }
+            }
+        }
+        contest.result(is_final)
+    }
+
+    fn fit(&mut self, outline: &Outline, binding: &Binding) -> Result<Status, Why> {
+        let mut decoder = Decoder::checking(outline.frame, self.slots);
+        decoder.frame(outline.shape, binding, outline.payload).map_err(|misfit| misfit.why)?;
+        Ok(if decoder.doubts.is_empty() { Status::Ok } else { Status::Warning })
+    }
+
+    /// The selected message that a frame is meant as. One whose constants differ is not.
+    fn meant(&mut self, outline: &Outline, view: &View) -> Option<usize> {
+        let mut selected = self.selected(outline.shape, view);
+        selected
+            .find(|(_, binding)| self.fit(outline, binding) != Err(Why::WrongConstant))
+            .map(|(index, _)| index)
+    }
+
+    /// `gap` ends where a good frame starts, or as far as none does. `is_whole` says that it is all
+    /// that stands between two frames or silences, which is the only end that a frame with no length has.
+    pub fn unknown(&mut self, gap: &[u8], is_final: bool, is_whole: bool) -> Found {
+        let mut contest = Contest::new();
+        for shape in self.protocol.shapes.iter().filter(|shape| shape.warning.is_none()) {
+            let index = shape.bindings.end - 1;
+            let binding = &self.protocol.bindings[index];
+            let found = View::new(shape, gap).and_then(|view| {
+                let size = match shape.payload {
+                    PayloadSize::Message if !is_whole || shape.checks.is_empty() => return Err(Lack::Layout),
+                    PayloadSize::Message if view.bytes.len() > shape.overhead() + shape.max_payload => {
+                        return Err(Lack::Layout);
+                    }
+                    PayloadSize::Message if !is_final => return Err(Lack::Bytes(None)),
+                    PayloadSize::Message => {
+                        view.bytes.len().checked_sub(shape.overhead()).ok_or(Lack::Layout)?
+                    }
+                    _ => view.payload_size(shape, binding, self.slots)?,
+                };
+                let outline = view.whole(shape, size)?;
+                let is_unknown = outline.is_sound()
+                    && self.meant(&outline, &view).is_none()
+                    && self.fit(&outline, binding).is_ok();
+                if is_unknown { Ok(outline.wire_size) } else { Err(Lack::Layout) }
+            });
+            match found {
+                Ok(size) => contest.offer(size, size, Status::Warning, index),
+                Err(lack) => contest.lacks(lack, usize::MAX),
+            }
+        }
+        contest.result(is_final)
+    }
+
+    /// The first `gap` bytes of `wire` hold no sound frame. A known message that the next frame cuts
+    /// short is bad up to that frame.
+    pub fn bad(&mut self, wire: &[u8], gap: usize, is_final: bool) -> Found {
+        let mut contest = Contest::new();
+        for shape in &self.protocol.shapes {
+            let view = match View::new(shape, wire) {
+                Ok(view) if view.wire_offset(shape.head_size) <= gap => view,
+                result => {
+                    contest.lacks(result.err().unwrap_or(Lack::Bytes(None)), (0, false, 0));
+                    continue;
+                }
+            };
+            let unknown = shape.bindings.end - 1;
+            let mut candidates: Vec<(usize, &Binding)> = self.selected(shape, &view).collect();
+            if candidates.is_empty() && shape.warning.is_none() {
+                candidates.push((unknown, &self.protocol.bindings[unknown]));
+            }
+            for (index, binding) in candidates {
+                let outline =
+                    view.payload_size(shape, binding, self.slots).and_then(|size| view.whole(shape, size));
+                match outline {
+                    Err(lack) => contest.lacks(lack, (0, false, 0)),
+                    Ok(outline) if outline.wire_size > gap && !is_final => {
+                        contest.lacks(Lack::Bytes(None), (0, false, 0))
+                    }
+                    Ok(outline) => {
+                        if let Some(weakness) = weakness(&outline, binding, gap) {
+                            contest.offer(
+                                (weakness, shape.warning.is_some(), outline.wire_size),
+                                outline.wire_size.min(gap),
+                                Status::Bad,
+                                index,
+                            );
+                        }
+                    }
+                }
+            }
+        }
+        contest.result(is_final)
+    }
+}
+
+/// How little speaks for `outline` being a damaged frame: 1 is the least. `None` if it is just noise.
+fn weakness(outline: &Outline, binding: &Binding, gap: usize) -> Option<u8> {
+    let shape = outline.shape;
+    let is_possible = binding.payload_sizes.contains(&outline.payload);
+    if outline.wire_size > gap {
+        return (is_possible && binding.message.is_some()).then_some(6);
+    }
+    let has_checksum = !shape.checks.is_empty() && outline.wrong_check().is_none();
+    let has_trailer = !shape.trailers.is_empty() && outline.wrong_trailer().is_none();
+    match (has_checksum, has_trailer) {
+        (true, true) => Some(1),
+        (false, true) => Some(2),
+        (true, false) => Some(3),
+        (false, false) if !is_possible => None,
+        (false, false) => Some(if binding.message.is_some() { 4 } else { 5 }),
+    }
+}

@@ -1,0 +1,66 @@
+//! Counted ticks as ISO 8601, always in UTC.
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, Timelike};
+
+use crate::definition::{TimeFormat, TimeKind};
+use crate::text::{Text, excerpt};
+
+const DAY_MS: i128 = 86_400_000;
+
+/// `None` for a time that has no four-digit year.
+pub fn show(format: &TimeFormat, ticks: i128) -> Option<String> {
+    let ms = ticks * i128::from(format.tick_ms);
+    let ms = if format.kind == TimeKind::TimeOfDay {
+        ms.rem_euclid(DAY_MS)
+    } else {
+        ms + i128::from(format.epoch_ms)
+    };
+    let time = DateTime::from_timestamp_millis(ms.try_into().ok()?)?;
+    let whole = time.to_rfc3339_opts(SecondsFormat::AutoSi, true);
+    let (date, clock) = whole.split_once('T').filter(|(date, _)| date.len() == 10)?;
+    Some(match format.kind {
+        TimeKind::DateTime => whole.clone(),
+        TimeKind::Date => date.to_owned(),
+        TimeKind::TimeOfDay => clock.trim_end_matches('Z').to_owned(),
+    })
+}
+
+pub fn example(kind: TimeKind) -> &'static str {
+    match kind {
+        TimeKind::DateTime => "2025-10-21T04:40:08Z",
+        TimeKind::Date => "2025-10-21",
+        TimeKind::TimeOfDay => "13:05:00",
+    }
+}
+
+pub fn ticks(format: &TimeFormat, words: &str) -> Result<i128, Text> {
+    let words = words.trim();
+    let since_epoch =
+        |time: NaiveDateTime| (time.and_utc().timestamp_millis() - format.epoch_ms, time.nanosecond());
+    let parsed = match format.kind {
+        TimeKind::DateTime => {
+            let zoned = DateTime::parse_from_rfc3339(words).map(|time| time.naive_utc());
+            let bare = words.replacen(' ', "T", 1);
+            zoned.or_else(|_| bare.parse()).or_else(|_| format!("{bare}:00").parse()).ok().map(since_epoch)
+        }
+        TimeKind::Date => words.parse().ok().map(|day: NaiveDate| since_epoch(day.and_time(NaiveTime::MIN))),
+        TimeKind::TimeOfDay => words
+            .parse()
+            .ok()
+            .map(|time: NaiveTime| ((time - NaiveTime::MIN).num_milliseconds(), time.nanosecond())),
+    };
+    let (shown, example, tick_ms) = (excerpt(words), example(format.kind), format.tick_ms);
+    match parsed {
+        Some((ms, nanosecond @ ..1_000_000_000)) if ms % tick_ms == 0 && nanosecond % 1_000_000 == 0 => {
+            Ok((ms / tick_ms).into())
+        }
+        Some((_, ..1_000_000_000)) => Err(text!(
+            "`{shown}` is finer than the field's step of {tick_ms} ms",
+            "`{shown}` 比字段的最小单位 {tick_ms} 毫秒更精细"
+        )),
+        _ => Err(text!(
+            "`{shown}` is no time; write it as {example}",
+            "`{shown}` 不是有效的时间；请写成 {example}"
+        )),
+    }
+}

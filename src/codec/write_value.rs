@@ -1,0 +1,277 @@
+//! One value to its bytes. Nothing is wrapped, rounded off or cut: what does not fit is refused.
+
+use serde_json::Value as Json;
+
+use super::time;
+use crate::definition::{IntFormat, Key, Meaning, NO_KEY, Scalar, Scale, Wire, bytes_of, key_of};
+use crate::hex;
+use crate::text::{Text, excerpt, unknown_name};
+
+pub fn expected(what: &Text, found: &Json) -> Text {
+    let found = excerpt(&found.to_string());
+    text!("expected {what}, found {found}", "应为{what}，实为 {found}", what = what)
+}
+
+/// The raw value, and its bytes. `size` is the field's own, if that is fixed.
+pub fn write(scalar: &Scalar, value: &Json, size: Option<usize>) -> Result<(Key, Vec<u8>), Text> {
+    let plain = |bytes| (NO_KEY, bytes);
+    match &scalar.wire {
+        Wire::Int(_) | Wire::SizedInt { .. } | Wire::Bits { .. } => {
+            let raw = whole(scalar, value)?;
+            Ok((raw, write_raw(scalar, raw)?))
+        }
+        Wire::Number { .. } if value.is_null() || value == "" => Ok(plain(Vec::new())),
+        Wire::Number { radix: 10, digits, decimals } if matches!(scalar.meaning, Meaning::Number { .. }) => {
+            decimal(scalar, value, *digits, *decimals, size)
+        }
+        Wire::Number { .. } => whole(scalar, value).and_then(|raw| Ok((raw, write_raw(scalar, raw)?))),
+        Wire::Float(format) => float(scalar, format, value).map(plain),
+        Wire::Text { .. } | Wire::Bytes => {
+            let mut bytes = spelling(scalar, value)?;
+            let raw = key_of(&bytes);
+            if let (Wire::Text { pad: Some(pad), .. }, Some(size)) = (&scalar.wire, size) {
+                bytes.resize(size.max(bytes.len()), *pad);
+            }
+            Ok((raw, bytes))
+        }
+        Wire::Digits(order) => {
+            let digits = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            let digits = format!("{digits:0>width$}", width = size.unwrap_or(0) * 2);
+            let ranked = hex::parse(&digits).map_err(|error| error.cause)?;
+            let mut bytes = ranked.clone();
+            ranked.iter().enumerate().for_each(|(rank, byte)| bytes[order.place(rank, ranked.len())] = *byte);
+            Ok(plain(bytes))
+        }
+        Wire::Bitmap { first, msb_first } => bitmap(value, *first, *msb_first, size).map(plain),
+        Wire::Booleans(_) => {
+            let flags: Vec<bool> = items(value)?.iter().map(flag).collect::<Result<_, _>>()?;
+            let pack = |flags: &[bool]| flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag));
+            Ok((flags.len() as Key, flags.chunks(8).map(pack).collect()))
+        }
+    }
+}
+
+/// The bytes of a raw value. A bit field has none of its own.
+pub fn write_raw(scalar: &Scalar, raw: Key) -> Result<Vec<u8>, Text> {
+    let bytes = match &scalar.wire {
+        Wire::Int(format) => format.write(raw),
+        Wire::SizedInt { format, sizes } => {
+            (format.size..=*sizes.end()).find_map(|size| IntFormat { size, ..*format }.write(raw))
+        }
+        Wire::Bits { .. } => scalar.raw_range().filter(|range| range.contains(&raw)).map(|_| Vec::new()),
+        Wire::Number { radix: 16, digits, .. } => (raw >= 0).then(|| format!("{raw:0digits$X}").into_bytes()),
+        Wire::Number { digits, .. } => Some(format!("{raw:0digits$}").into_bytes()),
+        _ => Some(bytes_of(raw)),
+    };
+    bytes.ok_or_else(|| {
+        let (least, most) = scalar.raw_range().unwrap_or(0..=0).into_inner();
+        text!("{raw} is outside {least} to {most}", "{raw} 超出 {least} 到 {most} 的范围")
+    })
+}
+
+pub fn items(value: &Json) -> Result<&[Json], Text> {
+    value.as_array().map(Vec::as_slice).ok_or_else(|| expected(&text!("a list", "列表"), value))
+}
+
+fn flag(value: &Json) -> Result<bool, Text> {
+    match (value.as_bool(), value.as_str(), integer(value)) {
+        (Some(flag), ..) => Ok(flag),
+        (_, Some(word @ ("true" | "false")), _) => Ok(word == "true"),
+        (.., Some(number @ 0..=1)) => Ok(number == 1),
+        _ => Err(expected(&text!("true or false", " true 或 false"), value)),
+    }
+}
+
+/// Numbers may also come as text, as a form gives them, and in hex.
+fn integer(value: &Json) -> Option<i128> {
+    let number = match value {
+        Json::Number(number) => number.as_i128(),
+        Json::String(words) => match words.trim().to_ascii_lowercase().strip_prefix("0x") {
+            Some(digits) => i128::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with(['-', '+'])),
+            None => words.trim().parse().ok(),
+        },
+        _ => None,
+    };
+    number.filter(|number| number.unsigned_abs() < 1 << 120)
+}
+
+fn number(value: &Json) -> Result<f64, Text> {
+    let number = value
+        .as_f64()
+        .or_else(|| value.as_str()?.trim().parse().ok())
+        .or_else(|| Some(integer(value)? as f64));
+    number.ok_or_else(|| expected(&text!("a number", "数字"), value))
+}
+
+/// The least and the most that may be written, for people.
+pub fn bounds(scalar: &Scalar) -> Option<(String, String)> {
+    let Meaning::Number { scale, .. } = scalar.meaning else { return None };
+    let raw = scalar.raw_range().map(std::ops::RangeInclusive::into_inner);
+    let scaled = raw
+        .map(|(least, most)| (scale.apply(least as f64), scale.apply(most as f64)))
+        .map(|(one, other)| (one.min(other), one.max(other)));
+    let (least, most) = match (scalar.range.clone().map(std::ops::RangeInclusive::into_inner), scaled) {
+        (Some(stated), Some(fitting)) => (stated.0.max(fitting.0), stated.1.min(fitting.1)),
+        (None, _) if scale == Scale::NONE => {
+            return raw.map(|(least, most)| (least.to_string(), most.to_string()));
+        }
+        (stated, fitting) => stated.or(fitting)?,
+    };
+    Some((least.to_string(), most.to_string()))
+}
+
+fn outside(scalar: &Scalar, value: &Json) -> Text {
+    let shown = excerpt(&value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+    let ends = match (&scalar.meaning, scalar.raw_range()) {
+        (Meaning::Time(format), Some(raw)) => time::show(format, *raw.start())
+            .map(|least| (least, time::show(format, *raw.end()).unwrap_or_else(|| "9999".into()))),
+        (_, raw) => {
+            bounds(scalar).or_else(|| raw.map(|raw| (raw.start().to_string(), raw.end().to_string())))
+        }
+    };
+    match ends {
+        Some((least, most)) => {
+            text!("{shown} is outside {least} to {most}", "{shown} 超出 {least} 到 {most} 的范围")
+        }
+        None => text!("{shown} does not fit the field", "{shown} 超出字段的范围"),
+    }
+}
+
+/// The number before scaling, if `value` is within the stated range.
+fn unscaled(scalar: &Scalar, value: &Json) -> Result<(f64, Scale), Text> {
+    let number = number(value)?;
+    let scale = if let Meaning::Number { scale, .. } = scalar.meaning { scale } else { Scale::NONE };
+    if scalar.range.as_ref().is_some_and(|range| !range.contains(&number)) {
+        return Err(outside(scalar, value));
+    }
+    Ok((if scale == Scale::NONE { number } else { (number - scale.offset) / scale.factor }, scale))
+}
+
+fn whole(scalar: &Scalar, value: &Json) -> Result<Key, Text> {
+    let raw = match (&scalar.meaning, value, scalar.no_reading) {
+        (_, Json::Null, Some(raw)) => return Ok(raw),
+        (Meaning::Flag, ..) => flag(value)?.into(),
+        (Meaning::Enum(values), ..) => {
+            let named = value.as_str().and_then(|name| values.by_name(name)).map(|variant| variant.key);
+            let words = || value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            named
+                .or_else(|| integer(value))
+                .ok_or_else(|| unknown_name(&text!("value", "取值"), &words(), values.names()))?
+        }
+        (Meaning::Time(format), Json::String(words), _) => time::ticks(format, words)?,
+        (Meaning::Time(format), ..) => {
+            return Err(expected(&Text::plain(format!("\"{}\"", time::example(format.kind))), value));
+        }
+        (Meaning::Number { .. } | Meaning::Plain, ..) => steps(scalar, value)?,
+    };
+    if scalar.no_reading == Some(raw) {
+        return Err(text!(
+            "this value means \"no reading\"; leave the field empty, or give null",
+            "此值表示“无读数”；请留空或填 null"
+        ));
+    }
+    if scalar.raw_range().is_some_and(|range| !range.contains(&raw)) {
+        Err(outside(scalar, value))
+    } else {
+        Ok(raw)
+    }
+}
+
+fn steps(scalar: &Scalar, value: &Json) -> Result<Key, Text> {
+    let (steps, scale) = unscaled(scalar, value)?;
+    let (factor, offset) = (scale.factor as i128, scale.offset as i128);
+    if let Some(exact) = integer(value)
+        .filter(|_| scale.decimals == 0)
+        .map(|number| number.saturating_sub(offset))
+        .filter(|number| number % factor == 0)
+    {
+        return Ok(exact / factor);
+    }
+    if !steps.is_finite() || steps.abs() > 2_f64.powi(65) {
+        return Err(outside(scalar, value));
+    }
+    let wanted = number(value)?;
+    if (scale.apply(steps.round()) - wanted).abs() <= wanted.abs() * 1e-14 {
+        return Ok(steps.round() as Key);
+    }
+    let (below, above) = (scale.apply(steps.floor()), scale.apply(steps.ceil()));
+    Err(text!(
+        "{wanted} cannot be sent exactly; the nearest are {below} and {above}",
+        "{wanted} 无法精确表示；最接近的是 {below} 和 {above}"
+    ))
+}
+
+fn decimal(
+    scalar: &Scalar,
+    value: &Json,
+    digits: usize,
+    decimals: usize,
+    size: Option<usize>,
+) -> Result<(Key, Vec<u8>), Text> {
+    let (number, scale) = unscaled(scalar, value)?;
+    let exact = integer(value).filter(|_| scale == Scale::NONE);
+    let number: f64 =
+        if scale == Scale::NONE { number } else { format!("{number:.13e}").parse().unwrap_or(number) };
+    if !number.is_finite() {
+        return Err(outside(scalar, value));
+    }
+    let shortest = exact.map_or_else(|| number.abs().to_string(), |exact| exact.abs().to_string());
+    let (before, after) = shortest.split_once('.').unwrap_or((&shortest, ""));
+    let (sign, point) =
+        (if number < 0.0 { "-" } else { "" }, if after.is_empty() && decimals == 0 { "" } else { "." });
+    let digits =
+        size.map_or(digits, |size| size.saturating_sub(sign.len() + point.len() + decimals.max(after.len())));
+    let raw = if after.is_empty() { exact.unwrap_or(number as Key) } else { NO_KEY };
+    Ok((raw, format!("{sign}{before:0>digits$}{point}{after:0<decimals$}").into_bytes()))
+}
+
+fn float(scalar: &Scalar, format: &IntFormat, value: &Json) -> Result<Vec<u8>, Text> {
+    let (number, _) = unscaled(scalar, value)?;
+    let is_spelled_out =
+        value.as_str().is_some_and(|words| !words.contains(|character: char| character.is_ascii_digit()));
+    let stored = if format.size == 4 { f64::from(number as f32) } else { number };
+    if (!stored.is_finite() && !is_spelled_out) || (stored == 0.0 && number != 0.0) {
+        return Err(outside(scalar, value));
+    }
+    Ok(format.scatter(if format.size == 4 { (number as f32).to_bits().into() } else { number.to_bits() }))
+}
+
+fn spelling(scalar: &Scalar, value: &Json) -> Result<Vec<u8>, Text> {
+    if let Meaning::Enum(values) = &scalar.meaning {
+        match value.as_str().map(|name| (name, values.by_name(name))) {
+            None if value.is_null() => return Ok(Vec::new()),
+            Some((_, Some(variant))) => return Ok(bytes_of(variant.key)),
+            Some((name, None)) if !values.open => {
+                return Err(unknown_name(&text!("value", "取值"), name, values.names()));
+            }
+            _ => {}
+        }
+    }
+    match (&scalar.wire, value.as_str()) {
+        (Wire::Text { pad: Some(0), .. }, Some(words)) if words.contains('\0') => {
+            Err(text!("the text cannot hold a zero byte", "文本中不能包含零字节"))
+        }
+        (Wire::Text { charset, .. }, Some(words)) => charset.encode(words),
+        (Wire::Text { .. }, None) => Err(expected(&text!("text", "文本"), value)),
+        (_, Some(words)) => hex::parse(words).map_err(|error| error.text()),
+        (_, None) => Err(expected(&text!("hex bytes in quotes", "带引号的十六进制字节"), value)),
+    }
+}
+
+fn bitmap(value: &Json, first: i128, msb_first: bool, size: Option<usize>) -> Result<Vec<u8>, Text> {
+    let last = first + size.unwrap_or(8192) as i128 * 8 - 1;
+    let mut bytes = vec![0; size.unwrap_or(0)];
+    for item in items(value)? {
+        let number = integer(item).ok_or_else(|| expected(&text!("a whole number", "整数"), item))?;
+        if !(first..=last).contains(&number) {
+            return Err(text!(
+                "{number} is outside {first} to {last}",
+                "{number} 超出 {first} 到 {last} 的范围"
+            ));
+        }
+        let bit = (number - first) as usize;
+        bytes.resize(bytes.len().max(bit / 8 + 1), 0);
+        bytes[bit / 8] |= if msb_first { 0x80 >> (bit % 8) } else { 1 << (bit % 8) };
+    }
+    Ok(bytes)
+}

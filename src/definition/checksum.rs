@@ -1,0 +1,165 @@
+//! Checksum algorithms, by name or by CRC parameters.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crc::{Algorithm, Crc};
+
+use super::crc_catalogue::{ALIASES, CATALOGUE};
+
+#[derive(Clone)]
+pub struct Checksum {
+    name: String,
+    bits: u32,
+    method: Method,
+}
+
+#[derive(Clone)]
+enum Method {
+    Sum,
+    /// The two's complement of the sum.
+    NegatedSum,
+    /// The ones' complement of the sum.
+    InvertedSum,
+    Xor,
+    InvertedXor,
+    /// Two running sums of bytes under this modulus; the second is the high byte.
+    Fletcher(u32),
+    Crc(Arc<Crc<u64>>),
+}
+
+const PLAIN: [(&str, u32, Method); 12] = [
+    ("sum8", 8, Method::Sum),
+    ("xor", 8, Method::Xor),
+    ("sum8_negated", 8, Method::NegatedSum),
+    ("sum8_inverted", 8, Method::InvertedSum),
+    ("xor_inverted", 8, Method::InvertedXor),
+    ("sum16", 16, Method::Sum),
+    ("sum16_negated", 16, Method::NegatedSum),
+    ("sum16_inverted", 16, Method::InvertedSum),
+    ("sum32", 32, Method::Sum),
+    ("fletcher16", 16, Method::Fletcher(255)),
+    ("fletcher16_mod256", 16, Method::Fletcher(256)),
+    ("none", 0, Method::Sum),
+];
+
+const PLAIN_ALIASES: [(&str, &str); 3] = [("lrc", "sum8_negated"), ("xor8", "xor"), ("bcc", "xor")];
+
+/// Vendors write `CRC16/Modbus`, `crc-16-modbus` and `CRC_16_MODBUS` for one thing.
+fn same_name(one: &str, other: &str) -> bool {
+    let letters = |name: &str| name.to_ascii_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+    letters(one) == letters(other)
+}
+
+/// `CRC_16_IBM_3740` as the catalogue prints it: `CRC-16/IBM-3740`.
+fn crc_name(constant: &str) -> String {
+    constant.replacen('_', "-", 1).replacen('_', "/", 1).replace('_', "-")
+}
+
+impl Checksum {
+    pub fn named(name: &str) -> Option<Self> {
+        let alias = PLAIN_ALIASES.iter().chain(ALIASES).find(|(alias, _)| same_name(alias, name));
+        let name = alias.map_or(name, |(_, known)| known);
+        if let Some((name, bits, method)) = PLAIN.into_iter().find(|(known, ..)| same_name(known, name)) {
+            return Some(Self { name: name.into(), bits, method });
+        }
+        let (constant, algorithm) = CATALOGUE.iter().find(|(known, _)| same_name(known, name))?;
+        Some(Self::crc(crc_name(constant), algorithm))
+    }
+
+    /// Every algorithm's own name, the simplest first.
+    pub fn names() -> impl Iterator<Item = String> {
+        let plain = PLAIN.into_iter().filter(|(_, bits, _)| *bits > 0).map(|(name, ..)| name.to_owned());
+        plain.chain(CATALOGUE.iter().map(|(constant, _)| crc_name(constant)))
+    }
+
+    /// `algorithm.width` must be 1 to 64.
+    pub fn from_parameters(algorithm: Algorithm<u64>) -> Self {
+        // The crc crate wants its parameters to live for ever, so each distinct set is kept once.
+        static KEPT: Mutex<Vec<&'static Algorithm<u64>>> = Mutex::new(Vec::new());
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        let index = kept.iter().position(|known| **known == algorithm).unwrap_or_else(|| {
+            kept.push(Box::leak(Box::new(algorithm)));
+            kept.len() - 1
+        });
+        Self::crc(format!("CRC-{} (poly 0x{:X})", algorithm.width, algorithm.poly), kept[index])
+    }
+
+    fn crc(name: String, algorithm: &'static Algorithm<u64>) -> Self {
+        Self { name, bits: algorithm.width.into(), method: Method::Crc(Arc::new(Crc::<u64>::new(algorithm))) }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The bytes that a value takes.
+    pub fn size(&self) -> usize {
+        self.bits.div_ceil(8) as usize
+    }
+
+    #[inline]
+    pub fn compute(&self, bytes: &[u8]) -> u64 {
+        let sum = || bytes.iter().fold(0_u32, |sum, &byte| sum.wrapping_add(byte.into()));
+        let xor = || u32::from(bytes.iter().fold(0, |xor, byte| xor ^ byte));
+        let value = match &self.method {
+            Method::Crc(crc) => return crc.checksum(bytes),
+            Method::Sum => sum(),
+            Method::NegatedSum => sum().wrapping_neg(),
+            Method::InvertedSum => !sum(),
+            Method::Xor => xor(),
+            Method::InvertedXor => !xor(),
+            Method::Fletcher(modulus) => {
+                let (low, high) = bytes.iter().fold((0, 0), |(low, high), &byte| {
+                    let low = (low + u32::from(byte)) % modulus;
+                    (low, (high + low) % modulus)
+                });
+                high << 8 | low
+            }
+        };
+        u64::from(value) & ((1 << self.bits) - 1)
+    }
+}
+
+impl std::fmt::Debug for Checksum {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of(name: &str, bytes: &[u8]) -> u64 {
+        Checksum::named(name).unwrap().compute(bytes)
+    }
+
+    #[test]
+    fn every_crc_gives_its_published_check_value() {
+        for (name, algorithm) in CATALOGUE {
+            assert_eq!(of(&crc_name(name), b"123456789"), algorithm.check, "{name}");
+        }
+        for (alias, name) in ALIASES {
+            assert_eq!(of(alias, b"123456789"), of(name, b"123456789"), "{alias}");
+        }
+    }
+
+    #[test]
+    fn plain_checksums() {
+        for (name, value) in [
+            ("sum8", 0xDD),
+            ("lrc", 0x23),
+            ("sum8_inverted", 0x22),
+            ("sum16", 0x01DD),
+            ("sum16_negated", 0xFE23),
+            ("sum16_inverted", 0xFE22),
+            ("xor", 0x31),
+            ("xor_inverted", 0xCE),
+            ("crc16_Modbus", 0x4B37),
+        ] {
+            assert_eq!(of(name, b"123456789"), value, "{name}");
+        }
+        assert_eq!(of("fletcher16", b"abcde"), 0xC8F0);
+        assert_eq!(of("fletcher16_mod256", &[0x06, 0x00, 0x00, 0x00]), 0x1806);
+    }
+}

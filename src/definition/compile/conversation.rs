@@ -1,0 +1,130 @@
+//! What answers what, timing limits, the default poll plan and the examples.
+
+use crate::definition::options;
+use crate::definition::source::{Item, Result};
+use crate::definition::{Example, Field, MessageId, Poll, Protocol, Replies, Reply, Timing, UNKNOWN_MESSAGE};
+use crate::text::unknown_name;
+
+const MOST_ENTRIES: usize = 500;
+
+fn milliseconds(item: &Item) -> Result<u32> {
+    item.within(1..=86_400_000).map(|ms| ms as u32)
+}
+
+pub fn timing(table: &Item) -> Result<Timing> {
+    table.table(&["idle_ms", "timeout_ms", "reply_within_ms", "request_gap_ms", "quiet_ms", "period_ms"])?;
+    let (usual, read) = (Timing::default(), |key| table.read(key, milliseconds));
+    Ok(Timing {
+        idle_ms: read("idle_ms")?.unwrap_or(usual.idle_ms),
+        timeout_ms: read("timeout_ms")?.unwrap_or(usual.timeout_ms),
+        reply_within_ms: read("reply_within_ms")?,
+        request_gap_ms: read("request_gap_ms")?.unwrap_or(usual.request_gap_ms),
+        quiet_ms: read("quiet_ms")?.unwrap_or(usual.quiet_ms),
+        period_ms: read("period_ms")?,
+    })
+}
+
+pub fn compile_all(root: &Item, protocol: &mut Protocol) -> Result<()> {
+    for (id, entry) in root.read("message", Item::entries)?.unwrap_or_default().iter().enumerate() {
+        let reply = reply(&entry.item, id, protocol)?;
+        reply.iter().flat_map(|reply| &reply.messages).for_each(|&id| protocol.messages[id].is_reply = true);
+        protocol.messages[id].reply = reply;
+    }
+    protocol.polls =
+        entries(root, "poll")?.iter().map(|table| poll(table, protocol)).collect::<Result<_>>()?;
+    protocol.examples =
+        entries(root, "example")?.iter().map(|table| example(table, protocol)).collect::<Result<_>>()?;
+    Ok(())
+}
+
+fn entries<'a>(root: &'a Item, key: &str) -> Result<&'a [Item]> {
+    let entries = root.get(key).map(Item::one_or_many).unwrap_or_default();
+    match entries.get(MOST_ENTRIES) {
+        Some(extra) => Err(extra
+            .fault(text!("`{key}` has {MOST_ENTRIES} entries at most", "`{key}` 最多 {MOST_ENTRIES} 项"))),
+        None => Ok(entries),
+    }
+}
+
+fn message_id(item: &Item, protocol: &Protocol) -> Result<MessageId> {
+    protocol.message_id(item.str()?).map_err(|cause| item.fault(cause))
+}
+
+fn reply(table: &Item, request: MessageId, protocol: &Protocol) -> Result<Option<Reply>> {
+    if table.get("replies").or(table.get("match")).is_some() {
+        table.require("reply")?;
+    }
+    let Some(names) = table.get("reply") else { return Ok(None) };
+    let messages: Vec<MessageId> =
+        names.one_or_many().iter().take(64).map(|name| message_id(name, protocol)).collect::<Result<_>>()?;
+    let counts = [("once", Replies::Once), ("maybe", Replies::Maybe), ("several", Replies::Several)];
+    let count =
+        table.read("replies", |word| word.choice(&text!("number of replies", "应答次数"), &counts))?;
+    let field = |name: &str, among: &[MessageId], item: &Item| {
+        let bindings =
+            protocol.bindings.iter().filter(|binding| binding.message.is_some_and(|id| among.contains(&id)));
+        let names: Vec<&str> = bindings
+            .flat_map(|binding| binding.fields().flat_map(Field::members))
+            .map(|field| field.name.as_str())
+            .collect();
+        if names.contains(&name) {
+            Ok(name.to_owned())
+        } else {
+            Err(item.fault(unknown_name(&text!("field", "字段"), name, names)))
+        }
+    };
+    let pair = |asked: &str, answered: &Item| {
+        Ok((field(asked, &[request], answered)?, field(answered.str()?, &messages, answered)?))
+    };
+    let matching: Result<Vec<_>> = match table.get("match").map(|item| (item, item.entries())) {
+        None => Ok(Vec::new()),
+        Some((_, Ok(entries))) => entries.iter().take(8).map(|entry| pair(&entry.key, &entry.item)).collect(),
+        Some((names, Err(_))) => {
+            names.one_or_many().iter().take(8).map(|name| pair(name.str()?, name)).collect()
+        }
+    };
+    Ok(Some(Reply { matching: matching?, messages, count: count.unwrap_or(Replies::Once) }))
+}
+
+fn poll(table: &Item, protocol: &Protocol) -> Result<Poll> {
+    table.table(&["message", "fields", "every_ms", "timeout_ms", "retries"])?;
+    Ok(Poll {
+        at: table.at,
+        message: message_id(table.require("message")?, protocol)?,
+        fields: table.read("fields", Item::fields)?.unwrap_or_default(),
+        every_ms: table.read("every_ms", milliseconds)?.unwrap_or(1000),
+        timeout_ms: table.read("timeout_ms", milliseconds)?.unwrap_or(protocol.timing.timeout_ms),
+        retries: table.read("retries", |retries| retries.within(0..=100))?.unwrap_or(0) as u32,
+    })
+}
+
+fn example(table: &Item, protocol: &Protocol) -> Result<Example> {
+    table.table(&["hex", "text", "after", "options", "status", "message", "fields", "encodes"])?;
+    let hex = |item: &Item| crate::hex::parse(item.str()?).map_err(|error| item.fault(error.cause));
+    let statuses = ["ok", "warning", "bad", "noise"].map(|status| (status, status));
+    let message = table.read("message", |name| {
+        if name.str()? != UNKNOWN_MESSAGE {
+            message_id(name, protocol)?;
+        }
+        name.str()
+    })?;
+    let options = table.read("options", Item::entries)?.unwrap_or_default().iter();
+    Ok(Example {
+        at: table.at,
+        bytes: match table.read("text", Item::str)? {
+            Some(text) => text.as_bytes().to_vec(),
+            None => hex(table.require("hex")?)?,
+        },
+        after: table.read("after", hex)?.unwrap_or_default(),
+        options: options
+            .map(|entry| Ok((entry.key.clone(), options::word(&entry.item)?)))
+            .collect::<Result<_>>()?,
+        status: table
+            .read("status", |word| word.choice(&text!("status", "状态"), &statuses))?
+            .unwrap_or("ok")
+            .to_owned(),
+        message: message.map(str::to_owned),
+        fields: table.read("fields", Item::fields)?.unwrap_or_default(),
+        encodes: table.flag("encodes")?,
+    })
+}

@@ -1,0 +1,368 @@
+//! A `[[frame]]`: its parts as fields, and the geometry that the framer works from.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::fields::{Compiler, NAMING_KEYS, Naming};
+use super::{Shared, byte_order, sender, sizes};
+use crate::definition::source::{Data, Item, Result};
+use crate::definition::{
+    ByteOrder, Check, Checksum, Coding, Field, IntFormat, Kind, Length, Meaning, PayloadSize, Position,
+    Preamble, Probe, Role, Scalar, Scale, Shape, Stuffed, Stuffing, Wire, limits,
+};
+use crate::text::{Text, unknown_name};
+
+/// The most payload of a frame that states no `max`.
+const USUAL_MAX_PAYLOAD: usize = 1024;
+
+pub struct Layout<'a> {
+    pub shape: Shape,
+    pub head: Vec<&'a Item>,
+    pub payload: &'a Item,
+    pub tail: Vec<&'a Item>,
+    /// The fields before the payload that a message's `when` can name.
+    pub selectable: Vec<Selectable>,
+}
+
+pub struct Selectable {
+    pub name: String,
+    pub probe: Probe,
+    pub scalar: Scalar,
+}
+
+struct Part<'a> {
+    item: &'a Item,
+    field: Field,
+    span: Range<Position>,
+}
+
+impl Compiler<'_> {
+    /// Any part of a layout but the payload.
+    pub fn part(&mut self, item: &Item) -> Result<Field> {
+        let Some(algorithm) = item.read("checksum", algorithm)? else {
+            self.in_layout = true;
+            let field = self.field(item, &Naming::default());
+            self.in_layout = false;
+            return field;
+        };
+        item.table(&[NAMING_KEYS, &["checksum", "over", "endian", "ascii", "add"]].concat())?;
+        let (size, order) = (algorithm.size(), item.read("endian", byte_order)?);
+        let format = match item.flag("ascii")? {
+            true => IntFormat {
+                size: size * 2,
+                order: order.unwrap_or(ByteOrder::Big),
+                coding: Coding::Digits(16),
+            },
+            false => IntFormat::unsigned(size, order.unwrap_or(self.shared.order)),
+        };
+        let naming = Naming {
+            name: "checksum".into(),
+            label: text!("Checksum", "校验"),
+            description: Some(Text::plain(algorithm.name())),
+        };
+        let scalar = Scalar::new(
+            Wire::Int(format),
+            Meaning::Number { scale: Scale::NONE, labels: Arc::default(), hex: true },
+        );
+        Ok(Field { role: Role::Checksum, ..Naming::of(item, &naming)?.field(Kind::Scalar(Box::new(scalar))) })
+    }
+}
+
+pub fn layout<'a>(shared: &Shared, frame: &'a Item, number: usize) -> Result<Layout<'a>> {
+    frame.table(&["name", "from", "warning", "stuffing", "layout"])?;
+    let list = frame.require("layout")?;
+    let (preamble, items) = match list.array()? {
+        [first, rest @ ..] if first.get("repeat").is_some() => (Some(preamble(first)?), rest),
+        items => (None, items),
+    };
+    let (parts, payload_index) = parts(shared, list, items)?;
+    let (head, payload, tail) =
+        (&parts[..payload_index], parts[payload_index].item, &parts[payload_index + 1..]);
+    let constants = |parts: &[Part]| -> Vec<(Position, Vec<u8>)> {
+        let constant = |part: &Part| {
+            if let Kind::Const(bytes) = &part.field.kind {
+                Some((part.span.start, bytes.clone()))
+            } else {
+                None
+            }
+        };
+        parts.iter().filter_map(constant).collect()
+    };
+    let edge = |part: Option<&Part>| {
+        part.and_then(|part| constants(std::slice::from_ref(part)).pop()).map(|(_, bytes)| bytes)
+    };
+    let (opening, closing) = (edge(head.first()).unwrap_or_default(), edge(tail.last()).unwrap_or_default());
+    if preamble.as_ref().is_some_and(|preamble| opening.first().is_none_or(|first| *first == preamble.byte)) {
+        return Err(list.fault(text!(
+            "a repeated byte must be followed by a different constant",
+            "重复字节之后必须紧跟一个不同的常量"
+        )));
+    }
+    let lengths = lengths(&parts)?;
+    let size = payload_size(payload, &lengths, &closing)?;
+    let head_size = parts[payload_index].span.start.offset;
+    let shape = Shape {
+        name: frame.read("name", Item::name)?.map_or_else(|| number.to_string(), str::to_owned),
+        from: sender(frame)?,
+        warning: frame.read("warning", Item::text)?,
+        preamble,
+        stuffing: frame.read("stuffing", |item| stuffed(item, opening.len(), closing))?,
+        head_size,
+        tail_size: parts.last().map_or(0, |part| part.span.end.offset) - head_size,
+        sync: constants(head).into_iter().flat_map(|(start, bytes)| (start.offset..).zip(bytes)).collect(),
+        trailers: constants(tail),
+        max_payload: max_payload(payload, &size, &lengths)?,
+        payload: size,
+        lengths,
+        checks: (0..parts.len())
+            .filter(|&index| parts[index].field.role == Role::Checksum)
+            .map(|index| check(&parts, index))
+            .collect::<Result<_>>()?,
+        selectors: Vec::new(),
+        bindings: 0..0,
+    };
+    let selectable = head.iter().flat_map(values).filter(|(field, ..)| field.role == Role::Given);
+    let selectable = selectable.filter_map(|(field, _, probe)| {
+        Some(Selectable { name: field.name.clone(), probe, scalar: field.scalar()?.clone() })
+    });
+    let items = |parts: &[Part<'a>]| parts.iter().map(|part| part.item).collect();
+    Ok(Layout { shape, head: items(head), payload, tail: items(tail), selectable: selectable.collect() })
+}
+
+/// The parts with their places, and which of them is the payload.
+fn parts<'a>(shared: &Shared, list: &Item, items: &'a [Item]) -> Result<(Vec<Part<'a>>, usize)> {
+    let mut compiler = Compiler::new(shared);
+    let (mut parts, mut payload_index) = (Vec::new(), None);
+    let mut at = Position { offset: 0, after_payload: false };
+    for item in items {
+        let start = at;
+        let field = if item.get("type").and_then(Item::as_str) == Some("payload") {
+            if payload_index.replace(parts.len()).is_some() {
+                return Err(item.fault(text!("a frame has only one payload", "一个帧只能有一个 payload")));
+            }
+            item.table(&[NAMING_KEYS, &["type", "size", "max", "add"]].concat())?;
+            at.after_payload = true;
+            payload_naming(item)?.field(Kind::Reserved)
+        } else if item.read("checksum", algorithm)?.is_some_and(|algorithm| algorithm.size() == 0) {
+            continue;
+        } else {
+            let field = compiler.part(item)?;
+            let size = sizes::fixed(sizes::of(&field)).filter(|_| field.add == 0);
+            at.offset += size.filter(|size| at.offset + size <= 1024).ok_or_else(|| {
+                item.fault(text!(
+                    "parts outside the payload have a fixed size, no `add`, and 1024 bytes in all at most; move this one into the messages",
+                    "payload 之外的部分必须定长、不带 `add`，且总计不超过 1024 字节；请把它移到报文中"
+                ))
+            })?;
+            field
+        };
+        parts.push(Part { item, field, span: start..at });
+    }
+    let missing = || {
+        list.fault(text!(
+            "the layout needs a part with `type = \"payload\"`",
+            "布局中需要一个 `type = \"payload\"` 的部分"
+        ))
+    };
+    Ok((parts, payload_index.ok_or_else(missing)?))
+}
+
+pub fn payload_naming(item: &Item) -> Result<Naming> {
+    Naming::of(item, &Naming { name: "data".into(), label: text!("Data", "数据"), description: None })
+}
+
+/// The values in a part that can be read without decoding.
+fn values<'p>(part: &'p Part) -> Vec<(&'p Field, &'p Item, Probe)> {
+    let probe = |format, bits| Probe {
+        position: part.span.start,
+        size: part.span.end.offset - part.span.start.offset,
+        format,
+        bits,
+    };
+    match (&part.field.kind, part.field.scalar().map(|scalar| &scalar.wire)) {
+        (_, Some(Wire::Int(format) | Wire::SizedInt { format, .. })) => {
+            vec![(&part.field, part.item, probe(Some(*format), None))]
+        }
+        (_, Some(Wire::Text { pad: None, .. } | Wire::Bytes)) => {
+            vec![(&part.field, part.item, probe(None, None))]
+        }
+        (Kind::Bits(format, members), _) => {
+            let items = part.item.get("bits").map(Item::one_or_many).unwrap_or_default();
+            let member = |(field, item): (&'p Field, &'p Item)| match field.scalar()?.wire {
+                Wire::Bits { shift, width, signed: false } => {
+                    Some((field, item, probe(Some(*format), Some((shift, width)))))
+                }
+                _ => None,
+            };
+            members.iter().zip(items).filter_map(member).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// `"data"` or `"start..data"`, both ends included.
+fn span(parts: &[Part], item: &Item) -> Result<Range<Position>> {
+    let find = |name: &str| {
+        let holds = |part: &&Part| {
+            part.field.name == name || part.field.children().iter().any(|member| member.name == name)
+        };
+        let names = parts.iter().map(|part| part.field.name.as_str()).filter(|name| !name.is_empty());
+        let part = parts.iter().find(holds).filter(|_| !name.is_empty());
+        part.ok_or_else(|| item.fault(unknown_name(&text!("part", "帧组成部分"), name, names)))
+    };
+    let words = item.str()?;
+    let (first, last) = words.split_once("..").unwrap_or((words, words));
+    let (first, last) = (find(first.trim())?, find(last.trim())?);
+    if first.span.start > last.span.start {
+        return Err(item.fault(text!("name the earlier part first", "请把靠前的部分写在前面")));
+    }
+    Ok(first.span.start..last.span.end)
+}
+
+fn lengths(parts: &[Part]) -> Result<Vec<Length>> {
+    let mut lengths = Vec::new();
+    for part in parts {
+        let values = values(part);
+        if part.field.role == Role::Length && values.iter().all(|(.., probe)| probe.format.is_none()) {
+            return Err(part.item.fault(text!("a length is a whole number", "长度字段必须是整数")));
+        }
+        for (_, item, probe) in values.into_iter().filter(|(field, ..)| field.role == Role::Length) {
+            let of = item.require("length_of")?;
+            let span = span(parts, of)?;
+            if span.start.after_payload || !span.end.after_payload {
+                return Err(of.fault(text!("a length must include the payload", "长度范围必须包含 payload")));
+            }
+            lengths.push(Length {
+                probe,
+                fixed: (span.end.offset - span.start.offset) as i128,
+                unit: item.read("length_unit", |unit| unit.within(1..=256))?.unwrap_or(1) as i128,
+                adjust: item.read("adjust", Item::integer)?.unwrap_or(0),
+            });
+        }
+    }
+    Ok(lengths)
+}
+
+fn payload_size(payload: &Item, lengths: &[Length], closing: &[u8]) -> Result<PayloadSize> {
+    let has_length = lengths.first().is_some_and(|length| !length.probe.position.after_payload);
+    match payload.get("size").map(|size| (size, size.as_str())) {
+        None if has_length => Ok(PayloadSize::Length),
+        Some((size, None)) => size.within(0..=limits::PAYLOAD_BYTES).map(PayloadSize::Fixed),
+        Some((_, Some("message"))) => Ok(PayloadSize::Message),
+        Some((_, Some("terminator"))) if !closing.is_empty() => Ok(PayloadSize::Terminator(closing.to_vec())),
+        size => Err(size.map_or(payload, |(size, _)| size).fault(text!(
+            "say where the payload ends: give an earlier field `length_of`, or give the payload a `size`: a number, \"message\", or \"terminator\" when the layout ends in a constant",
+            "请说明 payload 在哪里结束：给前面的字段加上 `length_of`，或为 payload 指定 `size`：数字、\"message\"，或在布局以常量结尾时用 \"terminator\""
+        ))),
+    }
+}
+
+fn max_payload(payload: &Item, size: &PayloadSize, lengths: &[Length]) -> Result<usize> {
+    let stated =
+        payload.read("max", |max| max.within(0..=limits::PAYLOAD_BYTES))?.unwrap_or(USUAL_MAX_PAYLOAD);
+    let countable = lengths.iter().filter_map(|length| length.payload_size(length.probe.most()));
+    Ok(if let PayloadSize::Fixed(size) = size { *size } else { countable.fold(stated, usize::min) })
+}
+
+fn check(parts: &[Part], index: usize) -> Result<Check> {
+    let Part { item, span: own, .. } = &parts[index];
+    let over = item.require("over")?;
+    let spans: Vec<_> =
+        over.one_or_many().iter().take(16).map(|item| span(parts, item)).collect::<Result<_>>()?;
+    let is_unknown_yet = |part: &Part| {
+        part.field.role == Role::Checksum && spans.iter().any(|span| span.contains(&part.span.start))
+    };
+    if spans.len() != over.one_or_many().len().max(1) || parts[index..].iter().any(is_unknown_yet) {
+        return Err(over.fault(text!(
+            "a checksum covers 1 to 16 spans, and neither itself nor a later checksum",
+            "校验范围应为 1 到 16 段，且不能包含它自己或其后的校验"
+        )));
+    }
+    let probe = values(&parts[index]).pop().map(|(.., probe)| probe);
+    Ok(Check {
+        probe: probe.unwrap_or(Probe { position: own.start, size: 0, format: None, bits: None }),
+        algorithm: algorithm(item.require("checksum")?)?,
+        over: spans,
+        add: item.read("add", Item::integer)?.unwrap_or(0) as u64,
+    })
+}
+
+fn algorithm(item: &Item) -> Result<Checksum> {
+    if let Some(name) = item.as_str() {
+        return Checksum::named(name).ok_or_else(|| {
+            let names: Vec<String> = Checksum::names().collect();
+            item.fault(unknown_name(&text!("checksum", "校验算法"), name, names.iter().map(String::as_str)))
+        });
+    }
+    item.table(&["width", "poly", "init", "refin", "refout", "xorout"])?;
+    let width = item.require("width")?.within(1..=64)?;
+    let value = |item: &Item| {
+        let value = u64::try_from(item.integer()?).ok().filter(|value| u128::from(*value) >> width == 0);
+        value.ok_or_else(|| item.expected(&text!("a number of {width} bits", " {width} 位的数")))
+    };
+    Ok(Checksum::from_parameters(crc::Algorithm {
+        width: width as u8,
+        poly: value(item.require("poly")?)?,
+        init: item.read("init", value)?.unwrap_or(0),
+        refin: item.flag("refin")?,
+        refout: item.flag("refout")?,
+        xorout: item.read("xorout", value)?.unwrap_or(0),
+        check: 0,
+        residue: 0,
+    }))
+}
+
+fn preamble(item: &Item) -> Result<Preamble> {
+    item.table(&[NAMING_KEYS, &["const", "repeat"]].concat())?;
+    let constant = item.require("const")?;
+    let [byte] = constant.bytes()?[..] else {
+        return Err(constant.expected(&text!("one byte", "一个字节")));
+    };
+    let naming = Naming::of(item, &Naming { label: text!("Preamble", "前导字节"), ..Naming::default() })?;
+    Ok(Preamble {
+        label: naming.label,
+        byte,
+        count: item.require("repeat")?.pair(|count| count.within(0..=64))?,
+    })
+}
+
+fn stuffed(item: &Item, opening: usize, closing: Vec<u8>) -> Result<Stuffed> {
+    let method = match &item.data {
+        Data::String(word) => match word.as_str() {
+            "slip" => Stuffing::Escapes(vec![(0xC0, vec![0xDB, 0xDC]), (0xDB, vec![0xDB, 0xDD])]),
+            "hex" => Stuffing::Hex,
+            "cobs" if closing == [0] => Stuffing::Cobs,
+            "cobs" => {
+                return Err(item.fault(text!(
+                    "a COBS frame ends in `{{ const = \"00\" }}`",
+                    "COBS 帧必须以 `{{ const = \"00\" }}` 结尾"
+                )));
+            }
+            _ => {
+                return Err(item.fault(unknown_name(
+                    &text!("stuffing", "转义方式"),
+                    word,
+                    ["slip", "cobs", "hex"],
+                )));
+            }
+        },
+        _ if item.get("escape").is_some() => {
+            item.table(&["escape", "xor", "bytes"])?;
+            let (escape, mut bytes) = (item.require("escape")?.byte()?, item.require("bytes")?.bytes()?);
+            bytes.push(escape);
+            Stuffing::Xor { escape, xor: item.read("xor", Item::byte)?.unwrap_or(0), bytes }
+        }
+        _ => {
+            let escape =
+                |entry: &crate::definition::source::Entry| match crate::hex::parse(&entry.key).as_deref() {
+                    Ok(&[byte]) => Ok((byte, entry.item.bytes()?)),
+                    _ => Err(entry.fault(text!(
+                        "expected one byte in hex, as in `7E = \"7D 02\"`",
+                        "应为一个十六进制字节，如 `7E = \"7D 02\"`"
+                    ))),
+                };
+            Stuffing::Escapes(item.entries()?.iter().take(256).map(escape).collect::<Result<_>>()?)
+        }
+    };
+    Ok(Stuffed { method, opening, closing })
+}

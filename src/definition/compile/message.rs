@@ -1,0 +1,229 @@
+//! Binds each `[message.NAME]` to the frame shapes that can carry it.
+
+use super::fields::{Compiler, Naming, fit};
+use super::frame::{self, Layout};
+use super::{Shared, keys, sender, sizes};
+use crate::definition::source::{Data, Entry, Item, Result};
+use crate::definition::{
+    Binding, Extent, Field, Group, Keys, Kind, Meaning, Message, MessageId, PayloadSize, Protocol, Role,
+    Scalar, UNKNOWN_MESSAGE, Wire, limits,
+};
+use crate::text::unknown_name;
+
+const KEYS: &[&str] = &[
+    "label",
+    "description",
+    "when",
+    "from",
+    "frame",
+    "header",
+    "fields",
+    "use",
+    "either",
+    "separator",
+    "reply",
+    "replies",
+    "match",
+    "warning",
+    "caution",
+];
+
+pub fn compile_all(shared: &Shared, protocol: &mut Protocol) -> Result<()> {
+    let frames = shared.root.require("frame")?;
+    let entries = shared.root.read("message", Item::entries)?.unwrap_or_default();
+    let (most_shapes, most_messages) = (limits::SHAPES, limits::MESSAGES);
+    if !(1..=most_shapes).contains(&frames.one_or_many().len()) || entries.len() > most_messages {
+        return Err(frames.fault(text!(
+            "a definition has 1 to {most_shapes} frames, and {most_messages} messages at most",
+            "协议定义应有 1 到 {most_shapes} 种帧，且最多 {most_messages} 种报文"
+        )));
+    }
+    let layouts =
+        frames.one_or_many().iter().zip(1..).map(|(item, number)| frame::layout(shared, item, number));
+    let layouts: Vec<Layout> = layouts.collect::<Result<_>>()?;
+    protocol.messages = entries.iter().map(message).collect::<Result<_>>()?;
+    let carriers: Vec<Vec<usize>> =
+        entries.iter().map(|entry| carriers(&entry.item, &layouts)).collect::<Result<_>>()?;
+    for (index, mut layout) in layouts.into_iter().enumerate() {
+        let first = protocol.bindings.len();
+        for (id, entry) in entries.iter().enumerate().filter(|(id, _)| carriers[*id].contains(&index)) {
+            protocol.bindings.push(bind(shared, &mut layout, index, Some((id, &entry.item)))?);
+        }
+        // The most particular message is tried first.
+        protocol.bindings[first..].sort_by_key(|binding| std::cmp::Reverse(binding.when.len()));
+        protocol.bindings.push(bind(shared, &mut layout, index, None)?);
+        layout.shape.bindings = first..protocol.bindings.len();
+        protocol.shapes.push(layout.shape);
+    }
+    Ok(())
+}
+
+fn message(entry: &Entry) -> Result<Message> {
+    let (name, table) = (entry.name()?, entry.item.table(KEYS)?);
+    if name == UNKNOWN_MESSAGE {
+        return Err(entry.fault(text!(
+            "`unknown` names the frames that match no message",
+            "`unknown` 专指不匹配任何报文的帧"
+        )));
+    }
+    Ok(Message {
+        name: name.to_owned(),
+        label: table.label(name)?,
+        description: table.read("description", Item::text)?,
+        caution: table.read("caution", Item::text)?,
+        from: sender(table)?,
+        reply: None,
+        is_reply: false,
+    })
+}
+
+fn when(table: &Item) -> Result<&[Entry]> {
+    Ok(table.read("when", Item::entries)?.unwrap_or_default())
+}
+
+/// The layouts that a message names, or else those of its sender that have its `when` fields.
+fn carriers(table: &Item, layouts: &[Layout]) -> Result<Vec<usize>> {
+    let names = || layouts.iter().map(|layout| layout.shape.name.as_str());
+    let named = |item: &Item| {
+        let name = item.str()?;
+        names()
+            .position(|known| known == name)
+            .ok_or_else(|| item.fault(unknown_name(&text!("frame", "帧"), name, names())))
+    };
+    let (from, when) = (sender(table)?, when(table)?);
+    let mut found: Vec<usize> = match table.get("frame") {
+        Some(frames) => frames.one_or_many().iter().map(named).collect::<Result<_>>()?,
+        None => (0..layouts.len()).filter(|&index| layouts[index].shape.from.overlaps(from)).collect(),
+    };
+    let has_fields = |index: &usize| {
+        when.iter().all(|entry| layouts[*index].selectable.iter().any(|field| field.name == entry.key))
+    };
+    // Where none has them, binding goes on to say which field is missing.
+    if table.get("frame").is_none() && found.iter().any(has_fields) {
+        found.retain(has_fields);
+    }
+    if found.is_empty() {
+        return Err(
+            table.fault(text!("no frame has this message's `from`", "没有与此报文的 `from` 相符的帧"))
+        );
+    }
+    Ok(found)
+}
+
+fn bind(
+    shared: &Shared,
+    layout: &mut Layout,
+    shape: usize,
+    message: Option<(MessageId, &Item)>,
+) -> Result<Binding> {
+    let nothing = Item { at: layout.payload.at, data: Data::Table(Vec::new()) };
+    let table = message.map_or(&nothing, |(_, table)| table);
+    shared.charge(
+        table,
+        1,
+        layout.head.iter().chain(&layout.tail).chain([&table]).map(|item| item.weight()).sum(),
+    )?;
+    let mut compiler = Compiler::new(shared);
+    let when =
+        when(table)?.iter().map(|entry| selector(layout, entry, &mut compiler)).collect::<Result<_>>()?;
+    let changes = header_changes(table, layout)?;
+    let parts = |compiler: &mut Compiler, items: &[&Item]| -> Result<Vec<Field>> {
+        items.iter().map(|item| compiler.part(&changed(item, changes)?)).collect()
+    };
+    let mut head = parts(&mut compiler, &layout.head)?;
+    let mut body = match message {
+        Some(_) => body(&mut compiler, table, layout)?,
+        None => unknown_body(layout)?,
+    };
+    body.add = layout.payload.read("add", Item::byte)?.unwrap_or(0);
+    let mut tail = parts(&mut compiler, &layout.tail)?;
+    head.iter_mut().chain([&mut body]).chain(&mut tail).for_each(|field| compiler.scope.mark_counters(field));
+    let (sizes, max) = (sizes::of(&body), layout.shape.max_payload);
+    let least = *sizes.start();
+    if least > max {
+        return Err(table.fault(text!(
+            "the fields take {least} bytes, but the frame's payload holds {max}; raise its `max`",
+            "字段共占 {least} 字节，但帧的 payload 最多 {max} 字节；请增大其 `max`"
+        )));
+    }
+    Ok(Binding {
+        shape,
+        message: message.map(|(id, _)| id),
+        when,
+        head,
+        body,
+        tail,
+        slot_count: compiler.scope.slot_count,
+        payload_sizes: least..=max.min(*sizes.end()),
+        warnings: layout.shape.warning.iter().cloned().chain(table.read("warning", Item::text)?).collect(),
+        needs_request: compiler.needs_request,
+    })
+}
+
+/// One entry of `when`. Single values hide the field, and the first is written; a range leaves it to the user.
+fn selector(layout: &mut Layout, entry: &Entry, compiler: &mut Compiler) -> Result<(usize, Keys)> {
+    let field = layout.selectable.iter().find(|field| field.name == entry.key).ok_or_else(|| {
+        let names = layout.selectable.iter().map(|field| field.name.as_str());
+        entry.fault(unknown_name(&text!("field before the payload", "帧头字段"), &entry.key, names))
+    })?;
+    let keys = keys::of_item(&entry.item, &field.scalar)?;
+    if matches!(field.scalar.meaning, Meaning::Flag)
+        || keys.0.iter().all(|range| range.start() == range.end())
+    {
+        compiler.pinned.push((entry.key.clone(), Role::Pinned(*keys.0[0].start())));
+    }
+    let selectors = &mut layout.shape.selectors;
+    let index = selectors.iter().position(|probe| *probe == field.probe).unwrap_or_else(|| {
+        selectors.push(field.probe.clone());
+        selectors.len() - 1
+    });
+    Ok((index, keys))
+}
+
+fn header_changes<'a>(table: &'a Item, layout: &Layout) -> Result<&'a [Entry]> {
+    let Some(header) = table.get("header") else { return Ok(&[]) };
+    let parts = layout.head.iter().chain(&layout.tail).copied();
+    let parts = parts.flat_map(|part| part.get("bits").map_or(std::slice::from_ref(part), Item::one_or_many));
+    let names: Vec<&str> = parts.filter_map(|part| part.get("name")?.as_str()).collect();
+    for entry in header.table(&names)?.entries()? {
+        entry.item.table(&["label", "description", "range", "default", "labels", "enum", "open"])?;
+    }
+    header.entries()
+}
+
+/// A layout's part with a message's `header` changes made.
+fn changed(part: &Item, changes: &[Entry]) -> Result<Item> {
+    if let Some(bits) = part.get("bits") {
+        let members = bits.array()?.iter().map(|member| changed(member, changes)).collect::<Result<_>>()?;
+        return part.overlaid(&[Entry {
+            key: "bits".into(),
+            at: bits.at,
+            item: Item { at: bits.at, data: Data::Array(members) },
+        }]);
+    }
+    let change = changes.iter().find(|change| part.get("name").and_then(Item::as_str) == Some(&change.key));
+    part.overlaid(change.map_or(Ok(&[][..]), |change| change.item.entries())?)
+}
+
+fn body(compiler: &mut Compiler, table: &Item, layout: &Layout) -> Result<Field> {
+    let mut body = compiler.nested(table, |compiler| compiler.group(table, Naming::default()))?;
+    match layout.shape.payload {
+        PayloadSize::Fixed(size) => {
+            fit(&mut body, Extent::Fixed(size), table.get("fields").unwrap_or(table))?
+        }
+        PayloadSize::Message if sizes::is_greedy(&body) => {
+            return Err(table.get("fields").unwrap_or(table).fault(text!(
+                "the frame's size follows from the message, so no field may run to the end; give each a `size`, `prefix` or `count`",
+                "帧长由报文决定，因此字段不能占用剩余全部字节；请为每个字段指定 `size`、`prefix` 或 `count`"
+            )));
+        }
+        _ => {}
+    }
+    Ok(body)
+}
+
+fn unknown_body(layout: &Layout) -> Result<Field> {
+    let data = frame::payload_naming(layout.payload)?
+        .field(Kind::Scalar(Box::new(Scalar::new(Wire::Bytes, Meaning::Plain))));
+    Ok(Field::new(Kind::Group(Group { fields: vec![data], ..Group::default() })))
+}

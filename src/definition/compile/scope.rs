@@ -1,0 +1,124 @@
+//! The earlier fields that a field can refer to by name.
+
+use std::collections::BTreeSet;
+
+use crate::definition::source::{Item, Result};
+use crate::definition::{Field, Meaning, Role, Scalar, Scale, Slot};
+use crate::text::unknown_name;
+
+pub struct Known {
+    pub name: String,
+    /// `None` for a field that holds no single value.
+    pub value: Option<(Slot, Scalar)>,
+    role: Role,
+    in_branch: bool,
+}
+
+#[derive(Default)]
+pub struct Scope {
+    known: Vec<Known>,
+    /// Where the innermost record starts in `known`.
+    record: usize,
+    /// Inside a condition, case or alternative of that record, where a name may be used again.
+    pub in_branch: bool,
+    pub slot_count: usize,
+    counters: BTreeSet<Slot>,
+    tested: BTreeSet<Slot>,
+}
+
+/// What [`Scope::leave`] restores.
+pub struct Outer(usize, bool);
+
+impl Scope {
+    pub fn enter(&mut self) -> Outer {
+        Outer(std::mem::replace(&mut self.record, self.known.len()), std::mem::take(&mut self.in_branch))
+    }
+
+    /// The fields of a group stay in reach as `group.field`; those of a list's items do not.
+    pub fn leave(&mut self, outer: Outer, group: Option<&str>) {
+        match group {
+            Some(group) => self.known[self.record..]
+                .iter_mut()
+                .for_each(|known| known.name = format!("{group}.{}", known.name)),
+            None => self.known.truncate(self.record),
+        }
+        Outer(self.record, self.in_branch) = outer;
+    }
+
+    pub fn len(&self) -> usize {
+        self.known.len()
+    }
+
+    pub fn declare(&mut self, field: &mut Field, item: &Item) -> Result<()> {
+        let name = &field.name;
+        let twin =
+            self.known[self.record..].iter().rfind(|known| known.name == *name && known.role == Role::Given);
+        let twin = twin.filter(|_| field.role == Role::Given);
+        if twin.is_some_and(|twin| !(twin.in_branch && self.in_branch)) {
+            return Err(item
+                .get("name")
+                .unwrap_or(item)
+                .fault(text!("there is already a field named `{name}`", "已有名为 `{name}` 的字段")));
+        }
+        let shared_slot = twin.and_then(|twin| twin.value.as_ref()).map(|(slot, _)| *slot);
+        let value = field.scalar().map(|scalar| {
+            self.slot_count += usize::from(shared_slot.is_none());
+            (shared_slot.unwrap_or(self.slot_count - 1), scalar.clone())
+        });
+        field.slot = value.as_ref().map(|(slot, _)| *slot);
+        self.known.push(Known {
+            name: field.name.clone(),
+            value,
+            role: field.role,
+            in_branch: self.in_branch,
+        });
+        Ok(())
+    }
+
+    fn find(&self, name: &str, item: &Item) -> Result<(Slot, &Scalar, Role)> {
+        let values = || self.known.iter().filter_map(|known| Some((known, known.value.as_ref()?)));
+        let (known, (slot, scalar)) = values().rfind(|(known, _)| known.name == name).ok_or_else(|| {
+            let names = values().map(|(known, _)| known.name.as_str());
+            item.fault(unknown_name(&text!("earlier field", "前置字段"), name, names))
+        })?;
+        Ok((*slot, scalar, known.role))
+    }
+
+    /// A field whose value decides what follows.
+    pub fn subject(&mut self, name: &str, item: &Item) -> Result<(Slot, Scalar)> {
+        let (slot, scalar, role) = self.find(name, item)?;
+        if matches!(role, Role::Length | Role::Checksum) || self.counters.contains(&slot) {
+            return Err(item.fault(text!(
+                "`{name}` is computed when encoding, so nothing can depend on its value; use `either` or `optional` for layouts that differ in size",
+                "`{name}` 在编码时自动计算，其他字段不能依赖它的值；长度不同的布局请使用 `either` 或 `optional`"
+            )));
+        }
+        let scalar = scalar.clone();
+        self.tested.insert(slot);
+        Ok((slot, scalar))
+    }
+
+    /// A field that holds the size, count or presence of a later one, and is computed from it.
+    pub fn counter(&mut self, name: &str, item: &Item) -> Result<Slot> {
+        let (slot, scalar, role) = self.find(name, item)?;
+        let is_plain = scalar.raw_range().is_some()
+            || matches!(scalar.wire, crate::definition::Wire::Number { decimals: 0, .. });
+        let is_plain = is_plain && matches!(scalar.meaning, Meaning::Number { scale: Scale::NONE, .. });
+        if role != Role::Given || !is_plain || self.tested.contains(&slot) {
+            return Err(item.fault(text!(
+                "`{name}` cannot count this field: it must be an unscaled whole number with no other job; for all that is left, write \"rest\"",
+                "`{name}` 不能用作此字段的计数：它必须是不带缩放、没有其他用途的整数；如需剩余全部字节，请写 \"rest\""
+            )));
+        }
+        self.counters.insert(slot);
+        Ok(slot)
+    }
+
+    /// Hides the fields that turned out to be counters.
+    pub fn mark_counters(&self, field: &mut Field) {
+        if field.slot.is_some_and(|slot| self.counters.contains(&slot)) {
+            field.role = Role::Counter;
+        }
+        field.children_mut().into_iter().for_each(|child| self.mark_counters(child));
+    }
+}

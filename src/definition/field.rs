@@ -1,0 +1,434 @@
+//! Compiled fields: what the decoder, the encoder and the form all walk.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::integer::{ByteOrder, IntFormat};
+use super::protocol::Sender;
+use crate::charset::Charset;
+use crate::text::Text;
+
+/// Field values by name: what `decode` prints and `encode` takes.
+pub type Fields = serde_json::Map<String, Json>;
+
+/// Where a field's raw value is kept while a frame is walked, for later fields that depend on it.
+pub type Slot = usize;
+
+/// A raw value as conditions compare it: a number, or up to 15 bytes packed by [`key_of`].
+pub type Key = i128;
+
+/// The key of a field that is absent or too long to compare.
+pub const NO_KEY: Key = i128::MIN;
+
+pub fn key_of(bytes: &[u8]) -> Key {
+    if bytes.len() > 15 { NO_KEY } else { bytes.iter().fold(1, |key, &byte| key << 8 | i128::from(byte)) }
+}
+
+pub fn bytes_of(key: Key) -> Vec<u8> {
+    key.to_be_bytes().into_iter().skip_while(|&byte| byte == 0).skip(1).collect()
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// Empty for a field whose children belong to the enclosing record.
+    pub name: String,
+    pub label: Text,
+    pub description: Option<Text>,
+    pub conditions: Vec<Condition>,
+    /// Present only when bytes are left for it.
+    pub optional: bool,
+    pub slot: Option<Slot>,
+    pub role: Role,
+    /// Added to every byte on the wire.
+    pub add: u8,
+    pub extent: Extent,
+    pub kind: Kind,
+}
+
+/// Who supplies a field's value. Only [`Role::Given`] fields appear in [`Fields`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Given,
+    /// The size, count or presence of later fields.
+    Counter,
+    /// A frame's length.
+    Length,
+    Checksum,
+    /// Fixed by the message's `when`.
+    Pinned(Key),
+}
+
+#[derive(Clone, Debug)]
+pub enum Condition {
+    If(Slot, Keys),
+    /// Holds unless every one of these does.
+    Unless(Vec<(Slot, Keys)>),
+    /// This bit of a presence mask is set.
+    Bit(Slot, u32),
+}
+
+impl Condition {
+    pub fn holds(&self, slots: &[Key]) -> bool {
+        match self {
+            Self::If(slot, keys) => keys.contains(slots[*slot]),
+            Self::Unless(all) => !all.iter().all(|(slot, keys)| keys.contains(slots[*slot])),
+            Self::Bit(slot, bit) => slots[*slot] >> bit & 1 == 1,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Keys(pub Vec<RangeInclusive<Key>>);
+
+impl Keys {
+    #[inline]
+    pub fn contains(&self, key: Key) -> bool {
+        self.0.iter().any(|range| *range.start() <= key && key <= *range.end())
+    }
+}
+
+/// How many bytes a field takes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Extent {
+    /// As many as its contents need.
+    Natural,
+    Fixed(usize),
+    /// All that is left, but for the fixed-size fields after it.
+    Rest {
+        leave: usize,
+    },
+    Prefixed(IntFormat),
+    Referenced(Slot),
+    /// Up to a delimiter, which belongs to the field.
+    Until(Vec<u8>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Scalar(Box<Scalar>),
+    Const(Vec<u8>),
+    /// Ignored when read, zero when written.
+    Reserved,
+    /// Members are scalars of [`Wire::Bits`].
+    Bits(IntFormat, Vec<Field>),
+    Group(Group),
+    List(Count, Box<Field>),
+    Switch(Switch),
+    Either(Either),
+    Mapped(Mapped),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Group {
+    pub fields: Vec<Field>,
+    /// Splits the group's bytes into cells, one for each value.
+    pub separator: Option<Vec<u8>>,
+    /// The slots declared inside, to be forgotten before each list item.
+    pub slots: Range<Slot>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Count {
+    Fixed(usize),
+    Rest,
+    Prefixed(IntFormat),
+    Referenced(Slot),
+}
+
+#[derive(Clone, Debug)]
+pub struct Switch {
+    pub slot: Slot,
+    pub subject: String,
+    pub cases: Vec<(Keys, Field)>,
+    pub otherwise: Option<Box<Field>>,
+}
+
+impl Switch {
+    pub fn case(&self, slots: &[Key]) -> Option<&Field> {
+        let case = self.cases.iter().find(|(keys, _)| keys.contains(slots[self.slot]));
+        case.map(|(_, field)| field).or(self.otherwise.as_deref())
+    }
+}
+
+/// Alternative layouts: the first that fits the remaining bytes exactly.
+#[derive(Clone, Debug)]
+pub struct Either {
+    /// The key under which a form records its choice among the [`Fields`]. No field can have it.
+    pub pin: String,
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    /// An unnamed group.
+    pub field: Field,
+    pub warning: Option<Text>,
+}
+
+/// Named values read out of the registers in the field before. Takes no bytes, and is never written.
+#[derive(Clone, Debug)]
+pub struct Mapped {
+    pub map: RegisterMap,
+    pub first: FirstRegister,
+}
+
+#[derive(Clone, Debug)]
+pub enum FirstRegister {
+    Fixed(i128),
+    Field(Slot),
+    /// A field of the request that this message answers.
+    Request(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct RegisterMap {
+    pub register_size: usize,
+    /// Fixed-size fields by their first register.
+    pub values: Vec<(i128, Field)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scalar {
+    pub wire: Wire,
+    pub meaning: Meaning,
+    pub unit: Option<String>,
+    pub range: Option<RangeInclusive<f64>>,
+    pub no_reading: Option<Key>,
+    pub default: Option<Json>,
+    /// Replaces `default` in messages from the device.
+    pub device_default: Option<Json>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Wire {
+    Int(IntFormat),
+    /// An integer as wide as its extent. `format` is the narrowest that is written.
+    SizedInt {
+        format: IntFormat,
+        sizes: RangeInclusive<usize>,
+    },
+    Bits {
+        shift: u32,
+        width: u32,
+        signed: bool,
+    },
+    Float(IntFormat),
+    /// A number in ASCII, written with at least these `digits` before the point and `decimals` after.
+    Number {
+        radix: u32,
+        digits: usize,
+        decimals: usize,
+    },
+    Text {
+        charset: Charset,
+        pad: Option<u8>,
+    },
+    /// Packed digits read as a string, such as a meter's address.
+    Digits(ByteOrder),
+    Bytes,
+    /// The numbers of the set bits, counted from `first`.
+    Bitmap {
+        first: i128,
+        msb_first: bool,
+    },
+    /// Every bit as a boolean, lowest first.
+    Booleans(Count),
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Plain,
+    Number { scale: Scale, labels: Arc<Vec<NumberLabel>>, hex: bool },
+    Flag,
+    Enum(Arc<Enum>),
+    Time(TimeFormat),
+}
+
+impl Meaning {
+    /// What `number` stands for, if the definition says.
+    pub fn label_of(&self, number: i128) -> Option<Text> {
+        let Self::Number { labels, .. } = self else { return None };
+        let NumberLabel { range, label } = labels.iter().find(|label| label.range.contains(&number))?;
+        Some(Text::each(|language| {
+            label.get(language).replace("{n}", &(number - range.start() + 1).to_string())
+        }))
+    }
+}
+
+/// value = raw × factor + offset, rounded to `decimals`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scale {
+    pub factor: f64,
+    pub offset: f64,
+    pub decimals: usize,
+}
+
+impl Scale {
+    pub const NONE: Self = Self { factor: 1.0, offset: 0.0, decimals: 0 };
+
+    /// Dividing a whole number by an exact power of ten leaves no float dust.
+    pub fn apply(&self, raw: f64) -> f64 {
+        let power = 10_f64.powi(self.decimals as i32);
+        ((raw * self.factor + self.offset) * power).round() / power + 0.0
+    }
+}
+
+/// What a number stands for on screen. `{n}` in the label counts from 1 through `range`.
+#[derive(Clone, Debug)]
+pub struct NumberLabel {
+    pub range: RangeInclusive<i128>,
+    pub label: Text,
+}
+
+#[derive(Debug)]
+pub struct Enum {
+    pub variants: Vec<Variant>,
+    /// Other codes are expected, and no cause for a warning.
+    pub open: bool,
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    pub name: String,
+    pub key: Key,
+    pub label: Text,
+}
+
+impl Enum {
+    pub fn by_key(&self, key: Key) -> Option<&Variant> {
+        self.variants.iter().find(|variant| variant.key == key)
+    }
+
+    pub fn by_name(&self, name: &str) -> Option<&Variant> {
+        self.variants.iter().find(|variant| variant.name == name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.variants.iter().map(|variant| variant.name.as_str())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TimeFormat {
+    pub kind: TimeKind,
+    pub epoch_ms: i64,
+    pub tick_ms: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimeKind {
+    DateTime,
+    Date,
+    TimeOfDay,
+}
+
+impl Field {
+    pub fn new(kind: Kind) -> Self {
+        Self {
+            name: String::new(),
+            label: Text::default(),
+            description: None,
+            conditions: Vec::new(),
+            optional: false,
+            slot: None,
+            role: Role::Given,
+            add: 0,
+            extent: Extent::Natural,
+            kind,
+        }
+    }
+
+    pub fn scalar(&self) -> Option<&Scalar> {
+        match &self.kind {
+            Kind::Scalar(scalar) => Some(scalar),
+            _ => None,
+        }
+    }
+
+    /// Whether the field has a value of its own among its record's [`Fields`].
+    pub fn is_given(&self) -> bool {
+        self.role == Role::Given
+            && !self.name.is_empty()
+            && !matches!(self.kind, Kind::Const(_) | Kind::Reserved | Kind::Switch(_))
+    }
+
+    /// Among separated values, a field takes one cell, unless it only arranges other fields.
+    pub fn takes_a_cell(&self) -> bool {
+        match &self.kind {
+            Kind::Mapped(_) => false,
+            _ if self.extent != Extent::Natural => true,
+            Kind::Group(group) => group.separator.is_some(),
+            Kind::List(..) | Kind::Switch(_) | Kind::Either(_) => false,
+            Kind::Scalar(_) | Kind::Const(_) | Kind::Reserved | Kind::Bits(..) => true,
+        }
+    }
+
+    pub fn children(&self) -> Vec<&Field> {
+        match &self.kind {
+            Kind::Scalar(_) | Kind::Const(_) | Kind::Reserved => Vec::new(),
+            Kind::Bits(_, fields) | Kind::Group(Group { fields, .. }) => fields.iter().collect(),
+            Kind::List(_, item) => vec![item],
+            Kind::Switch(switch) => {
+                switch.cases.iter().map(|(_, field)| field).chain(switch.otherwise.as_deref()).collect()
+            }
+            Kind::Either(either) => {
+                either.alternatives.iter().map(|alternative| &alternative.field).collect()
+            }
+            Kind::Mapped(mapped) => mapped.map.values.iter().map(|(_, field)| field).collect(),
+        }
+    }
+
+    pub(super) fn children_mut(&mut self) -> Vec<&mut Field> {
+        match &mut self.kind {
+            Kind::Scalar(_) | Kind::Const(_) | Kind::Reserved | Kind::Mapped(_) => Vec::new(),
+            Kind::Bits(_, fields) | Kind::Group(Group { fields, .. }) => fields.iter_mut().collect(),
+            Kind::List(_, item) => vec![item],
+            Kind::Switch(switch) => switch
+                .cases
+                .iter_mut()
+                .map(|(_, field)| field)
+                .chain(switch.otherwise.as_deref_mut())
+                .collect(),
+            Kind::Either(either) => {
+                either.alternatives.iter_mut().map(|alternative| &mut alternative.field).collect()
+            }
+        }
+    }
+
+    pub fn is_conditional(&self) -> bool {
+        self.optional || !self.conditions.is_empty()
+    }
+
+    /// Every field that this one can add to its record, in any branch.
+    pub fn members(&self) -> Vec<&Field> {
+        match self.kind {
+            _ if self.is_given() => vec![self],
+            Kind::List(..) => Vec::new(),
+            _ => self.children().into_iter().flat_map(Field::members).collect(),
+        }
+    }
+}
+
+impl Scalar {
+    pub fn new(wire: Wire, meaning: Meaning) -> Self {
+        Self { wire, meaning, unit: None, range: None, no_reading: None, default: None, device_default: None }
+    }
+
+    pub fn default_for(&self, from: Sender) -> Option<&Json> {
+        self.device_default.as_ref().filter(|_| from == Sender::Device).or(self.default.as_ref())
+    }
+
+    /// The raw values that fit, for a whole number.
+    pub fn raw_range(&self) -> Option<RangeInclusive<i128>> {
+        match self.wire {
+            Wire::Int(format) => Some(format.range()),
+            Wire::SizedInt { format, ref sizes } => Some(IntFormat { size: *sizes.end(), ..format }.range()),
+            Wire::Bits { width, signed: false, .. } => Some(0..=(1 << width) - 1),
+            Wire::Bits { width, signed: true, .. } => Some(-(1 << (width - 1))..=(1 << (width - 1)) - 1),
+            Wire::Number { radix: 16, .. } => Some(0..=u64::MAX.into()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Turns a TOML definition into a checked [`Protocol`]. `docs/format.md` is the format's reference.
+//!
+//! A definition is data from anyone: loading never panics, and its time and memory are bounded by
+//! [`limits`].
+
+pub mod builtin;
+mod checksum;
+mod compile;
+mod crc_catalogue;
+mod field;
+mod integer;
+mod options;
+mod protocol;
+mod serial;
+mod shape;
+mod source;
+mod stuffing;
+
+pub use checksum::Checksum;
+pub use field::*;
+pub use integer::{ByteOrder, Coding, IntFormat};
+pub use options::{OptionKind, Options, ProtocolOption};
+pub use protocol::*;
+pub use serial::{FlowControl, Parity, SerialSettings};
+pub use shape::*;
+pub use stuffing::{Stuffing, Unstuffed};
+
+use crate::text::{Place, PlacedError, Text};
+
+pub mod limits {
+    pub const SOURCE_BYTES: usize = 1 << 20;
+    /// Fields after every group and header has been copied into the messages that use it.
+    pub const FIELDS: usize = 50_000;
+    /// Bytes of source after the same copying.
+    pub const EXPANDED_BYTES: usize = 16 << 20;
+    pub const MESSAGES: usize = 2000;
+    pub const DEPTH: usize = 16;
+    pub const SHAPES: usize = 32;
+    pub const OPTIONS: usize = 16;
+    pub const OPTION_VALUES: usize = 16;
+    pub const PAYLOAD_BYTES: usize = 65_535;
+    pub const LIST_ITEMS: usize = 65_535;
+}
+
+/// The newest version of the definition format.
+pub const FORMAT_VERSION: i128 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum LoadError {
+    #[error(transparent)]
+    Definition(PlacedError),
+    /// The definition is sound, but a chosen option is not one of its own.
+    #[error(transparent)]
+    Option(Text),
+}
+
+impl LoadError {
+    pub fn text(&self) -> Text {
+        match self {
+            Self::Definition(error) => error.text(),
+            Self::Option(text) => text.clone(),
+        }
+    }
+}
+
+impl Protocol {
+    /// Compiles `source` with the `chosen` options; the others take their defaults.
+    pub fn load(source: &str, chosen: &Options) -> Result<Self, LoadError> {
+        let place = |fault: source::Fault| {
+            LoadError::Definition(PlacedError { place: Place::of(source, fault.at), cause: fault.cause })
+        };
+        let mut root = source::parse(source).map_err(place)?;
+        compile::check_version(&root).map_err(place)?;
+        let mut options = options::declared(&root).map_err(place)?;
+        options::choose(&mut options, chosen).map_err(LoadError::Option)?;
+        options::apply(&mut root, &options).map_err(place)?;
+        compile::protocol(&root, source, options).map_err(place)
+    }
+
+    /// The options as they are set, defaults included.
+    pub fn chosen_options(&self) -> Options {
+        self.options.iter().map(|option| (option.key.clone(), option.value.clone())).collect()
+    }
+}

@@ -1,0 +1,176 @@
+//! A compiled definition.
+
+use std::ops::RangeInclusive;
+
+use super::field::{Field, Fields, Keys};
+use super::options::{Options, ProtocolOption};
+use super::serial::SerialSettings;
+use super::shape::Shape;
+use crate::text::{Text, unknown_name};
+
+/// An index into [`Protocol::messages`].
+pub type MessageId = usize;
+
+/// The name of a frame that has a good checksum and matches no message.
+pub const UNKNOWN_MESSAGE: &str = "unknown";
+
+/// The default protocol has no shapes, so that every byte is noise to it.
+#[derive(Debug, Default)]
+pub struct Protocol {
+    pub id: String,
+    pub name: Text,
+    pub description: Option<Text>,
+    pub source: String,
+    pub serial: SerialSettings,
+    /// Why a real port should start with every write blocked.
+    pub listen_only: Option<Text>,
+    pub options: Vec<ProtocolOption>,
+    pub timing: Timing,
+    pub shapes: Vec<Shape>,
+    pub messages: Vec<Message>,
+    pub bindings: Vec<Binding>,
+    pub polls: Vec<Poll>,
+    pub examples: Vec<Example>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sender {
+    Host,
+    Device,
+    Either,
+}
+
+impl Sender {
+    pub fn overlaps(self, other: Self) -> bool {
+        self == other || self == Self::Either || other == Self::Either
+    }
+}
+
+#[derive(Debug)]
+pub struct Message {
+    pub name: String,
+    pub label: Text,
+    pub description: Option<Text>,
+    /// Shown before the message is sent.
+    pub caution: Option<Text>,
+    pub from: Sender,
+    pub reply: Option<Reply>,
+    /// Some message names this one as its reply.
+    pub is_reply: bool,
+}
+
+#[derive(Debug)]
+pub struct Reply {
+    pub messages: Vec<MessageId>,
+    pub count: Replies,
+    /// Pairs of a request's field and the reply's field that must equal it.
+    pub matching: Vec<(String, String)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Replies {
+    Once,
+    Maybe,
+    Several,
+}
+
+/// One message in one shape.
+#[derive(Debug)]
+pub struct Binding {
+    pub shape: usize,
+    /// `None` for the unknown message.
+    pub message: Option<MessageId>,
+    /// Indices into the shape's selectors, and the values that each must have.
+    pub when: Vec<(usize, Keys)>,
+    pub head: Vec<Field>,
+    pub body: Field,
+    pub tail: Vec<Field>,
+    pub slot_count: usize,
+    pub payload_sizes: RangeInclusive<usize>,
+    /// Every frame of this binding is read with these warnings.
+    pub warnings: Vec<Text>,
+    /// Some value can only be read with the request at hand.
+    pub needs_request: bool,
+}
+
+impl Binding {
+    pub fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
+        self.head.iter().chain([&self.body]).chain(&self.tail)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timing {
+    /// Silence after which an unfinished frame is given up.
+    pub idle_ms: u32,
+    /// How long to wait for a reply.
+    pub timeout_ms: u32,
+    /// The protocol's limit from the end of a request to the start of its reply.
+    pub reply_within_ms: Option<u32>,
+    /// The least time from one request to the next.
+    pub request_gap_ms: u32,
+    /// The least silence on the host's line before each frame.
+    pub quiet_ms: u32,
+    /// The host sends one frame in each such period.
+    pub period_ms: Option<u32>,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self {
+            idle_ms: 100,
+            timeout_ms: 500,
+            reply_within_ms: None,
+            request_gap_ms: 0,
+            quiet_ms: 0,
+            period_ms: None,
+        }
+    }
+}
+
+/// An entry of the default poll plan.
+#[derive(Debug)]
+pub struct Poll {
+    /// Where it stands in the source, in bytes.
+    pub at: usize,
+    pub message: MessageId,
+    pub fields: Fields,
+    pub every_ms: u32,
+    pub timeout_ms: u32,
+    pub retries: u32,
+}
+
+#[derive(Debug)]
+pub struct Example {
+    /// Where it stands in the source, in bytes.
+    pub at: usize,
+    pub bytes: Vec<u8>,
+    /// A frame that comes before this one, for a reply that cannot be read alone.
+    pub after: Vec<u8>,
+    pub options: Options,
+    pub status: String,
+    pub message: Option<String>,
+    pub fields: Fields,
+    /// The message and fields must also encode to the bytes.
+    pub encodes: bool,
+}
+
+impl Protocol {
+    pub fn message_id(&self, name: &str) -> Result<MessageId, Text> {
+        let names = || self.messages.iter().map(|message| message.name.as_str());
+        names()
+            .position(|known| known == name)
+            .ok_or_else(|| unknown_name(&text!("message", "报文"), name, names()))
+    }
+
+    /// The bindings in which `message` is written, in order of preference.
+    pub fn writable(&self, message: MessageId) -> impl Iterator<Item = &Binding> {
+        self.bindings.iter().filter(move |binding| {
+            binding.message == Some(message) && self.shapes[binding.shape].warning.is_none()
+        })
+    }
+
+    pub fn answers(&self, reply: MessageId, request: MessageId) -> bool {
+        self.messages[request].reply.as_ref().is_some_and(|expected| expected.messages.contains(&reply))
+    }
+}

@@ -9,6 +9,8 @@
 pub mod text;
 
 #[doc(hidden)]
+pub mod analysis;
+#[doc(hidden)]
 pub mod capture;
 #[doc(hidden)]
 pub mod charset;
@@ -16,6 +18,8 @@ pub mod charset;
 pub mod codec;
 #[doc(hidden)]
 pub mod definition;
+#[doc(hidden)]
+pub mod devices;
 #[doc(hidden)]
 pub mod exchange;
 #[doc(hidden)]

@@ -1,10 +1,13 @@
 //! The `framewright` command: the page's engine, for scripts and CI.
 
 mod check;
+mod convert;
 mod decode;
 mod encode;
+mod infer;
 mod input;
 mod protocol;
+mod simulate;
 
 use std::io;
 use std::process::ExitCode;
@@ -23,6 +26,12 @@ enum Command {
     Encode(encode::Arguments),
     /// Validate a definition, and run its examples
     Check(check::Arguments),
+    /// Play a protocol's device on a serial port or a TCP address
+    Simulate(simulate::Arguments),
+    /// Draft a definition from sample frames, one a line
+    Infer(infer::Arguments),
+    /// Convert a capture or a log to pcapng, CSV, JSON Lines or raw bytes
+    Convert(convert::Arguments),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -44,6 +53,9 @@ pub fn run() -> ExitCode {
         Command::Decode(arguments) => decode::run(&arguments),
         Command::Encode(arguments) => encode::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Infer(arguments) => infer::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

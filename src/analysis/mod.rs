@@ -1,0 +1,1 @@
+//! Works a protocol out from its bytes: inference of a new one, detection of a known one.

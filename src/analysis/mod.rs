@@ -1,1 +1,12 @@
 //! Works a protocol out from its bytes: inference of a new one, detection of a known one.
+//! `docs/inference.md` gives the methods and their limits.
+
+mod advice;
+pub mod calculator;
+mod detect;
+mod scan;
+mod texture;
+
+pub use advice::{Advice, advise};
+pub use detect::{Detection, Score, detect};
+pub use scan::{COMMON_RATES, Heard, Scan, scan};

@@ -1,0 +1,70 @@
+use fastrand::Rng;
+use framewright::analysis::detect;
+use framewright::codec::encode;
+use framewright::definition::Protocol;
+use framewright::hex;
+
+use crate::{built_ins, frames_of, random_bytes};
+
+fn detected<'p>(protocols: &'p [Protocol], bytes: &[u8]) -> Option<&'p str> {
+    let best = detect(&protocols.iter().collect::<Vec<_>>(), bytes).best();
+    best.map(|index| protocols[index].id.as_str())
+}
+
+#[test]
+fn one_frame_names_its_protocol() {
+    let protocols = built_ins();
+    for protocol in &protocols {
+        for frame in frames_of(protocol) {
+            assert_eq!(detected(&protocols, &frame), Some(protocol.id.as_str()), "{}", hex::format(&frame));
+            assert_eq!(detected(&protocols, &frame.repeat(20)), Some(protocol.id.as_str()));
+        }
+    }
+}
+
+#[test]
+fn a_damaged_stream_that_starts_mid_frame_names_its_protocol() {
+    let (protocols, mut random) = (built_ins(), Rng::with_seed(1));
+    for protocol in &protocols {
+        let mut stream = Vec::new();
+        for (index, mut frame) in frames_of(protocol).into_iter().cycle().take(30).enumerate() {
+            if index % 5 == 1 {
+                let at = random.usize(..frame.len());
+                frame[at] ^= random.u8(1..);
+                frame.extend(random_bytes(&mut random, 5));
+            }
+            stream.extend(frame);
+        }
+        assert_eq!(detected(&protocols, &stream[3..]), Some(protocol.id.as_str()));
+    }
+}
+
+#[test]
+fn random_bytes_text_and_idle_lines_match_nothing() {
+    let (protocols, mut random) = (built_ins(), Rng::with_seed(2));
+    for size in [0, 1, 8, 64, 512].repeat(40).into_iter().chain([200_000]) {
+        assert_eq!(detected(&protocols, &random_bytes(&mut random, size)), None, "{size} bytes");
+    }
+    let menu: String = (0..1500).map(|line| format!("MENU {line} CPU {}%\r\n", line % 97)).collect();
+    for bytes in [menu.as_bytes(), include_bytes!("../../src/hex.rs"), &[0; 999], &[0xFF; 999], &[0x55; 999]]
+    {
+        assert_eq!(detected(&protocols, bytes), None);
+    }
+}
+
+#[test]
+fn frames_after_a_long_boot_log_are_found() {
+    let protocols = built_ins();
+    let stream = ["boot: ok\r\n".repeat(20_000).into_bytes(), frames_of(&protocols[0]).concat()].concat();
+    assert_eq!(detected(&protocols, &stream), Some(protocols[0].id.as_str()));
+}
+
+#[test]
+fn a_protocol_beats_the_one_that_it_carries() {
+    let protocols = built_ins();
+    let by_id = |id| protocols.iter().find(|protocol| protocol.id == id).unwrap();
+    let (outer, data) = (by_id("usr-sdp"), hex::format(&frames_of(by_id("robot-bms")).concat()));
+    let fields = serde_json::json!({ "socket": "a", "data": data });
+    let frame = encode(outer, outer.message_id("send").unwrap(), fields.as_object().unwrap()).unwrap();
+    assert_eq!(detected(&protocols, &frame), Some("usr-sdp"));
+}

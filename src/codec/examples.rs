@@ -3,18 +3,37 @@
 use serde_json::Value as Json;
 
 use super::{Decoded, encode, split, write_value};
-use crate::definition::{Example, Field, Fields, LoadError, OptionKind, Options, Protocol, Role};
+use crate::definition::{Example, Field, Fields, LoadError, OptionKind, Options, Protocol, Role, limits};
 use crate::hex;
 use crate::text::{Place, PlacedError, Text, excerpt};
+
+/// Fields compiled in one check, over all sets of options.
+const MOST_CHECKED: usize = 10 * limits::FIELDS;
 
 /// Every fault that loading alone does not find.
 pub fn check(protocol: &Protocol) -> Vec<PlacedError> {
     let placed = |at: usize, cause: Text| PlacedError { place: Place::of(&protocol.source, at), cause };
     let mut faults = Vec::new();
-    let mut variants: Vec<(Options, Protocol)> = Vec::new();
-    for options in option_sets(protocol) {
+    let sets = option_sets(protocol);
+    let fields = || protocol.bindings.iter().flat_map(|binding| binding.fields());
+    let cost = fields().map(field_count).sum::<usize>() + protocol.source.len() / 16;
+    if sets.len() > MOST_CHECKED / cost.max(1) {
+        let sets = sets.len();
+        return vec![placed(
+            0,
+            text!(
+                "the definition is too large to check under {sets} sets of options; use fewer options",
+                "协议定义过大，无法在 {sets} 组选项下逐一检查；请减少选项"
+            ),
+        )];
+    }
+    for options in sets {
         match Protocol::load(&protocol.source, &options) {
-            Ok(variant) => variants.push((options, variant)),
+            Ok(variant) => {
+                for example in protocol.examples.iter().filter(|example| example.options == options) {
+                    faults.extend(run(&variant, example).err().map(|cause| placed(example.at, cause)));
+                }
+            }
             Err(LoadError::Definition(error)) => faults.push(error),
             Err(LoadError::Option(cause)) => {
                 let example = protocol.examples.iter().find(|example| example.options == options);
@@ -22,28 +41,25 @@ pub fn check(protocol: &Protocol) -> Vec<PlacedError> {
             }
         }
     }
-    for example in &protocol.examples {
-        let variant = variants.iter().find(|(options, _)| *options == example.options);
-        faults.extend(
-            variant
-                .and_then(|(_, variant)| run(variant, example).err())
-                .map(|cause| placed(example.at, cause)),
-        );
-    }
     for poll in &protocol.polls {
         faults.extend(
             encode(protocol, poll.message, &poll.fields).err().map(|error| placed(poll.at, error.text())),
         );
     }
-    let fields = protocol.bindings.iter().flat_map(|binding| binding.fields());
-    fields.for_each(|field| {
-        wrong_defaults(field, &mut |name, cause| {
-            faults.push(placed(protocol.source.find(&format!("\"{name}\"")).unwrap_or(0), cause))
-        })
+    let mut defaults = Vec::new();
+    fields().for_each(|field| {
+        wrong_defaults(field, &mut |name, cause| defaults.push((format!("\"{name}\""), cause)))
     });
+    for (name, cause) in defaults.into_iter().take(100) {
+        faults.push(placed(protocol.source.find(&name).unwrap_or(0), cause));
+    }
     faults.sort_by_key(|fault| (fault.place.line, fault.place.column));
     faults.dedup();
     faults
+}
+
+fn field_count(field: &Field) -> usize {
+    1 + field.children().into_iter().map(field_count).sum::<usize>()
 }
 
 /// The defaults, each other value of each option, and what the examples ask for.

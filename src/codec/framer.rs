@@ -26,6 +26,8 @@ pub struct Framer {
     bad: usize,
     /// Some of the gap at `start` is in rows already.
     is_inside_gap: bool,
+    /// The byte before `good`, unless a good frame or a silence is there.
+    before: Option<u8>,
     slots: Vec<Key>,
 }
 
@@ -83,16 +85,23 @@ struct Run<'a, E> {
 impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
     fn all(&mut self, is_final: bool) {
         while self.framer.good < self.framer.buffer.len() {
-            match self.search.good(&self.framer.buffer[self.framer.good..], is_final) {
-                Found::Nothing => self.framer.good += 1,
+            let Framer { start, good, before, .. } = *self.framer;
+            match self.search.good(before, &self.framer.buffer[good..], is_final) {
+                Found::Nothing => {
+                    (self.framer.good, self.framer.before) = (good + 1, Some(self.framer.buffer[good]))
+                }
                 Found::Wait => break,
                 Found::Frame { size, verdict } => {
-                    self.unknown_frames(true);
+                    if start < good {
+                        self.unknown_frames(true);
+                    }
+                    self.framer.before = None;
                     self.row(size, verdict);
                 }
             }
         }
         self.unknown_frames(is_final);
+        self.framer.before.take_if(|_| is_final);
     }
 
     fn unknown_frames(&mut self, is_closed: bool) {
@@ -117,8 +126,8 @@ impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
 
     fn bad_frames(&mut self, is_closed: bool) {
         while self.framer.bad < self.framer.unknown {
-            let Framer { bad, unknown, .. } = *self.framer;
-            match self.search.bad(&self.framer.buffer[bad..], unknown - bad, is_closed) {
+            let Framer { start, bad, unknown, .. } = *self.framer;
+            match self.search.bad(&self.framer.buffer[bad..], unknown - bad, is_closed, bad == start) {
                 Found::Nothing => self.framer.bad += 1,
                 Found::Wait => break,
                 Found::Frame { size, verdict } => {

@@ -96,7 +96,7 @@ impl<'p> Node<'p> {
     /// The lowest bit and the width, for a bit field.
     pub fn bits(&self) -> Option<(u32, u32)> {
         match self.field.scalar()?.wire {
-            Wire::Bits { shift, width, .. } => Some((shift, width)),
+            Wire::Bits { shift, width, .. } if self.index.is_none() => Some((shift, width)),
             _ => None,
         }
     }

@@ -53,12 +53,9 @@ impl<'w> View<'w> {
                 is_terminated: false,
             },
             Some(stuffed) if is_in_sync(wire, stuffed.opening) => {
-                let plain = stuffed.method.unstuff(
-                    wire,
-                    stuffed.opening,
-                    &stuffed.closing,
-                    shape.overhead() + shape.max_payload,
-                );
+                let most = shape.overhead() + shape.max_payload;
+                let mut plain = stuffed.method.unstuff(wire, stuffed.opening, &stuffed.closing, most);
+                plain.take_after_trailer(wire, shape.after_terminator);
                 Self {
                     bytes: Cow::Owned(plain.bytes),
                     preamble,
@@ -121,10 +118,12 @@ impl<'w> View<'w> {
             }
             PayloadSize::Terminator(_) if self.ends.is_some() => return Err(self.short(None)),
             PayloadSize::Terminator(mark) => {
-                let most = shape.overhead() + shape.max_payload;
+                let most = shape.overhead() + shape.max_payload - shape.after_terminator;
                 let searched = &self.bytes[shape.head_size..self.bytes.len().min(most)];
-                match searched.windows(mark.len()).position(|bytes| bytes == mark) {
-                    Some(at) => (at + mark.len()).checked_sub(shape.tail_size).ok_or(Lack::Layout)?,
+                match find(searched, mark) {
+                    Some(at) => (at + mark.len() + shape.after_terminator)
+                        .checked_sub(shape.tail_size)
+                        .ok_or(Lack::Layout)?,
                     None if self.bytes.len() < most => return Err(Lack::Bytes(None)),
                     None => return Err(Lack::Size(None)),
                 }
@@ -139,6 +138,17 @@ impl<'w> View<'w> {
         let size = shape.overhead() + payload;
         let frame = self.bytes.get(..size).ok_or_else(|| self.short(Some(size)))?;
         Ok(Outline { shape, frame, payload, wire_size: self.wire_offset(size) })
+    }
+}
+
+/// Compares all of `mark` only where its last byte is.
+fn find(bytes: &[u8], mark: &[u8]) -> Option<usize> {
+    let (&last, mut end) = (mark.last()?, 0);
+    loop {
+        end += bytes[end..].iter().position(|&byte| byte == last)? + 1;
+        if bytes[..end].ends_with(mark) {
+            return Some(end - mark.len());
+        }
     }
 }
 
@@ -169,9 +179,7 @@ impl<'v> Outline<'v> {
 
     #[inline]
     pub fn wrong_check(&self) -> Option<&'v Check> {
-        self.shape.checks.iter().find(|check| {
-            check.expected(self.frame, self.payload) != check.probe.read(self.frame, self.payload)
-        })
+        self.shape.checks.iter().find(|check| !check.holds(self.frame, self.payload))
     }
 
     #[inline]

@@ -21,7 +21,11 @@ impl<'p> Reading<'p> {
 pub fn read<'p>(scalar: &'p Scalar, bytes: &[u8], keep: bool) -> Result<Reading<'p>, Why> {
     let kept = |value: &dyn Fn() -> Value<'p>| if keep { value() } else { Value::Null };
     Ok(match &scalar.wire {
-        Wire::Int(format) => whole(scalar, format.read(bytes).ok_or(Why::NoDigits)?, keep),
+        Wire::Int(format) => {
+            let no_reading =
+                || scalar.no_reading_bits().filter(|bits| *bits == Key::from(format.gather(bytes)));
+            whole(scalar, format.read(bytes).or_else(no_reading).ok_or(Why::NoDigits)?, keep)
+        }
         Wire::SizedInt { format, sizes } if sizes.contains(&bytes.len()) => {
             whole(scalar, IntFormat { size: bytes.len(), ..*format }.read(bytes).ok_or(Why::NoDigits)?, keep)
         }
@@ -49,9 +53,10 @@ pub fn read<'p>(scalar: &'p Scalar, bytes: &[u8], keep: bool) -> Result<Reading<
                     .collect(),
             )
         })),
-        Wire::Bitmap { first, msb_first } => Reading::plain(kept(&|| {
+        Wire::Bitmap { first, msb_first, order } => Reading::plain(kept(&|| {
+            let byte = |bit: usize| bytes[order.place(bytes.len() - 1 - bit / 8, bytes.len())];
             let is_set =
-                |bit: &usize| bytes[bit / 8] >> (if *msb_first { 7 - bit % 8 } else { bit % 8 }) & 1 == 1;
+                |bit: &usize| byte(*bit) >> (if *msb_first { 7 - bit % 8 } else { bit % 8 }) & 1 == 1;
             Value::Numbers((0..bytes.len() * 8).filter(is_set).map(|bit| first + bit as i128).collect())
         })),
     })
@@ -145,7 +150,9 @@ fn text_number<'p>(
     match raw {
         Some(raw) if decimals == 0 || !is_number => Some(whole(scalar, raw, keep)),
         _ if radix == 10 && is_number && digits.bytes().all(|byte| b"+-.0123456789eE".contains(&byte)) => {
-            Some(fraction(scalar, digits.parse().ok()?))
+            let number: f64 = digits.parse().ok()?;
+            let no_reading = scalar.no_reading.filter(|&raw| raw as f64 == number);
+            Some(no_reading.map_or_else(|| fraction(scalar, number), |raw| whole(scalar, raw, keep)))
         }
         _ => None,
     }

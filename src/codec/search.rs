@@ -62,6 +62,21 @@ impl<R: Ord + Copy> Contest<R> {
 }
 
 impl<'a> Search<'a> {
+    /// A bit for each shape that can start with the first of `wire`.
+    #[inline]
+    fn starts(&self, wire: &[u8]) -> u32 {
+        wire.first().and_then(|&byte| self.protocol.starts.get(usize::from(byte))).copied().unwrap_or(0)
+    }
+
+    fn shapes(&self, wire: &[u8]) -> impl Iterator<Item = &'a Shape> + use<'a> {
+        let (mut starts, shapes) = (self.starts(wire), &self.protocol.shapes);
+        std::iter::from_fn(move || {
+            let shape = shapes.get(starts.trailing_zeros() as usize)?;
+            starts &= starts - 1;
+            Some(shape)
+        })
+    }
+
     /// The known messages that the header selects.
     fn selected<'v>(
         &self,
@@ -72,9 +87,9 @@ impl<'a> Search<'a> {
         'a: 'v,
     {
         let bindings = &self.protocol.bindings;
-        let known = shape.bindings.start..shape.bindings.end - 1;
+        let known = shape.dispatch.candidates(&view.bytes).iter();
         known
-            .map(move |index| (index, &bindings[index]))
+            .map(move |&index| (index.into(), &bindings[usize::from(index)]))
             .filter(move |(_, binding)| view.selects(shape, binding))
     }
 
@@ -86,10 +101,33 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// `is_final` says that no bytes will follow `wire`.
-    pub fn good(&mut self, wire: &[u8], is_final: bool) -> Found {
+    /// The usual case: one shape, one message, and nothing to doubt.
+    #[inline]
+    fn screened(&self, wire: &[u8]) -> Option<Found> {
+        let starts = Some(self.starts(wire)).filter(|starts| starts.is_power_of_two())?;
+        let shape = self.protocol.shapes.get(starts.trailing_zeros() as usize)?;
+        let &[index] = shape.dispatch.candidates(wire) else { return None };
+        let screen = self.protocol.bindings.get(usize::from(index))?.screen.as_ref()?;
+        let frame = wire.get(..shape.overhead() + screen.payload)?;
+        let is_ok =
+            screen.passes(frame) && shape.checks.iter().all(|check| check.holds(frame, screen.payload));
+        let verdict = Verdict { status: Status::Ok, binding: Some(index) };
+        is_ok.then_some(Found::Frame { size: frame.len(), verdict })
+    }
+
+    /// `before` is the byte before `wire`, unless a frame or a silence is. `is_final` says that no bytes
+    /// will follow.
+    #[inline]
+    pub fn good(&mut self, before: Option<u8>, wire: &[u8], is_final: bool) -> Found {
+        self.screened(wire).unwrap_or_else(|| self.contested(before, wire, is_final))
+    }
+
+    fn contested(&mut self, before: Option<u8>, wire: &[u8], is_final: bool) -> Found {
         let mut contest = Contest::new();
-        for shape in &self.protocol.shapes {
+        for shape in self.shapes(wire) {
+            if shape.follows().zip(before).is_some_and(|(mark, before)| mark != before) {
+                continue;
+            }
             let best_status = if shape.warning.is_some() { Status::Warning } else { Status::Ok };
             let view = match View::new(shape, wire) {
                 Ok(view) => view,
@@ -98,7 +136,12 @@ impl<'a> Search<'a> {
                     continue;
                 }
             };
+            // A general message gets only the frames that no more particular one fits.
+            let mut least_keys = 0;
             for (index, binding) in self.selected(shape, &view) {
+                if binding.when.len() < least_keys && shape.payload != PayloadSize::Message {
+                    break;
+                }
                 let surprise = self.surprise(binding.message);
                 // With no length on the wire, the start of a reply can be a whole request by chance.
                 let precedence = if shape.payload == PayloadSize::Message { surprise } else { 0 };
@@ -110,6 +153,7 @@ impl<'a> Search<'a> {
                     Err(lack) => contest.lacks(lack, (best_status, precedence, usize::MAX, surprise)),
                     Ok(outline) if outline.is_sound() => {
                         if let Ok(status) = self.fit(&outline, binding) {
+                            least_keys = binding.when.len();
                             contest.offer(
                                 (status, precedence, outline.wire_size, surprise),
                                 outline.wire_size,
@@ -131,9 +175,13 @@ impl<'a> Search<'a> {
         Ok(if decoder.doubts.is_empty() { Status::Ok } else { Status::Warning })
     }
 
-    /// The selected message that a frame is meant as. One whose constants differ is not.
+    /// The selected message that a frame is meant as. One whose constants differ is not, nor is one of
+    /// several with no `when` whose size differs.
     fn meant(&mut self, outline: &Outline, view: &View) -> Option<usize> {
-        let mut selected = self.selected(outline.shape, view);
+        let is_alone = outline.shape.bindings.len() <= 2;
+        let mut selected = self.selected(outline.shape, view).filter(|(_, binding)| {
+            is_alone || !binding.when.is_empty() || binding.payload_sizes.contains(&outline.payload)
+        });
         selected
             .find(|(_, binding)| self.fit(outline, binding) != Err(Why::WrongConstant))
             .map(|(index, _)| index)
@@ -143,7 +191,7 @@ impl<'a> Search<'a> {
     /// that stands between two frames or silences, which is the only end that a frame with no length has.
     pub fn unknown(&mut self, gap: &[u8], is_final: bool, is_whole: bool) -> Found {
         let mut contest = Contest::new();
-        for shape in self.protocol.shapes.iter().filter(|shape| shape.warning.is_none()) {
+        for shape in self.shapes(gap).filter(|shape| shape.warning.is_none()) {
             let index = shape.bindings.end - 1;
             let binding = &self.protocol.bindings[index];
             let found = View::new(shape, gap).and_then(|view| {
@@ -173,39 +221,41 @@ impl<'a> Search<'a> {
     }
 
     /// The first `gap` bytes of `wire` hold no sound frame. A known message that the next frame cuts
-    /// short is bad up to that frame.
-    pub fn bad(&mut self, wire: &[u8], gap: usize, is_final: bool) -> Found {
+    /// short is bad up to that frame; the search for good frames has waited for all its bytes, so reading
+    /// past the gap gives one answer however the stream was cut.
+    ///
+    /// Any bytes look like a frame that has no sync bytes, so those count only if `is_first` in the noise.
+    pub fn bad(&mut self, wire: &[u8], gap: usize, is_final: bool, is_first: bool) -> Found {
         let mut contest = Contest::new();
-        for shape in &self.protocol.shapes {
+        let undecided = Default::default();
+        for shape in self.shapes(wire).filter(|shape| is_first || !shape.sync.is_empty()) {
             let view = match View::new(shape, wire) {
                 Ok(view) if view.wire_offset(shape.head_size) <= gap => view,
                 result => {
-                    contest.lacks(result.err().unwrap_or(Lack::Bytes(None)), (0, false, 0));
+                    contest.lacks(result.err().unwrap_or(Lack::Bytes(None)), undecided);
                     continue;
                 }
             };
             let unknown = shape.bindings.end - 1;
-            let mut candidates: Vec<(usize, &Binding)> = self.selected(shape, &view).collect();
-            if candidates.is_empty() && shape.warning.is_none() {
-                candidates.push((unknown, &self.protocol.bindings[unknown]));
-            }
-            for (index, binding) in candidates {
+            let is_unknown = self.selected(shape, &view).next().is_none() && shape.warning.is_none();
+            let unknown = is_unknown.then(|| (unknown, &self.protocol.bindings[unknown]));
+            // With no length on the wire, the likeliest message is the one that ends where the gap does.
+            let is_sized_by_gap = shape.payload == PayloadSize::Message;
+            for (index, binding) in self.selected(shape, &view).chain(unknown) {
                 let outline =
                     view.payload_size(shape, binding, self.slots).and_then(|size| view.whole(shape, size));
                 match outline {
-                    Err(lack) => contest.lacks(lack, (0, false, 0)),
-                    Ok(outline) if outline.wire_size > gap && !is_final => {
-                        contest.lacks(Lack::Bytes(None), (0, false, 0))
+                    Err(lack) => contest.lacks(lack, undecided),
+                    Ok(outline) if outline.wire_size + usize::from(is_sized_by_gap) > gap && !is_final => {
+                        contest.lacks(Lack::Bytes(None), undecided)
                     }
                     Ok(outline) => {
-                        if let Some(weakness) = weakness(&outline, binding, gap) {
-                            contest.offer(
-                                (weakness, shape.warning.is_some(), outline.wire_size),
-                                outline.wire_size.min(gap),
-                                Status::Bad,
-                                index,
-                            );
-                        }
+                        let Some(weakness) = weakness(&outline, binding, gap) else { continue };
+                        let size = outline.wire_size;
+                        let doubt = is_sized_by_gap.then(|| (size != gap, self.surprise(binding.message)));
+                        let is_other = size <= gap && self.fit(&outline, binding) == Err(Why::WrongConstant);
+                        let rank = (weakness, shape.warning.is_some(), doubt, size, is_other);
+                        contest.offer(rank, size.min(gap), Status::Bad, index);
                     }
                 }
             }

@@ -29,13 +29,14 @@ pub fn finish(shape: &Shape, mut frame: Vec<u8>) -> Result<Vec<u8>, Text> {
     }
     let mut wire =
         shape.preamble.as_ref().map_or(Vec::new(), |preamble| vec![preamble.byte; *preamble.count.end()]);
+    let end = frame.len() - shape.after_terminator;
     match (&shape.stuffing, &shape.payload) {
         (Some(stuffed), _) => {
-            let (opening, inside) = frame[..frame.len() - stuffed.closing.len()].split_at(stuffed.opening);
-            wire.extend([opening, &stuffed.method.stuff(inside), &stuffed.closing].concat());
+            let (opening, inside) = frame[..end - stuffed.closing.len()].split_at(stuffed.opening);
+            wire.extend([opening, &stuffed.method.stuff(inside), &stuffed.closing, &frame[end..]].concat());
         }
         (None, PayloadSize::Terminator(mark))
-            if frame[shape.head_size..frame.len() - 1].windows(mark.len()).any(|bytes| bytes == mark) =>
+            if frame[shape.head_size..end - 1].windows(mark.len()).any(|bytes| bytes == mark) =>
         {
             let mark = hex::format(mark);
             return Err(text!(

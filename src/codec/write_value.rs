@@ -3,7 +3,7 @@
 use serde_json::Value as Json;
 
 use super::time;
-use crate::definition::{IntFormat, Key, Meaning, NO_KEY, Scalar, Scale, Wire, bytes_of, key_of};
+use crate::definition::{ByteOrder, IntFormat, Key, Meaning, NO_KEY, Scalar, Scale, Wire, bytes_of, key_of};
 use crate::hex;
 use crate::text::{Text, excerpt, unknown_name};
 
@@ -20,9 +20,16 @@ pub fn write(scalar: &Scalar, value: &Json, size: Option<usize>) -> Result<(Key,
             let raw = whole(scalar, value)?;
             Ok((raw, write_raw(scalar, raw)?))
         }
-        Wire::Number { .. } if value.is_null() || value == "" => Ok(plain(Vec::new())),
+        Wire::Number { .. } if value.is_null() || value == "" => match scalar.no_reading {
+            Some(raw) if size.is_some() => {
+                Ok((raw, format!("{raw:0width$}", width = size.unwrap_or(0)).into_bytes()))
+            }
+            Some(raw) => Ok((raw, write_raw(scalar, raw)?)),
+            None => Ok(plain(Vec::new())),
+        },
         Wire::Number { radix: 10, digits, decimals } if matches!(scalar.meaning, Meaning::Number { .. }) => {
-            decimal(scalar, value, *digits, *decimals, size)
+            let (raw, bytes) = decimal(scalar, value, *digits, *decimals, size)?;
+            Ok((reading(scalar, raw)?, bytes))
         }
         Wire::Number { .. } => whole(scalar, value).and_then(|raw| Ok((raw, write_raw(scalar, raw)?))),
         Wire::Float(format) => float(scalar, format, value).map(plain),
@@ -37,23 +44,36 @@ pub fn write(scalar: &Scalar, value: &Json, size: Option<usize>) -> Result<(Key,
         Wire::Digits(order) => {
             let digits = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
             let digits = format!("{digits:0>width$}", width = size.unwrap_or(0) * 2);
-            let ranked = hex::parse(&digits).map_err(|error| error.cause)?;
-            let mut bytes = ranked.clone();
-            ranked.iter().enumerate().for_each(|(rank, byte)| bytes[order.place(rank, ranked.len())] = *byte);
-            Ok(plain(bytes))
+            Ok(plain(arranged(&hex::parse(&digits).map_err(|error| error.cause)?, *order)))
         }
-        Wire::Bitmap { first, msb_first } => bitmap(value, *first, *msb_first, size).map(plain),
+        Wire::Bitmap { first, msb_first, order } => {
+            let mut ranked = bitmap(value, *first, *msb_first, size)?;
+            ranked.reverse();
+            Ok(plain(arranged(&ranked, *order)))
+        }
         Wire::Booleans(_) => {
             let flags: Vec<bool> = items(value)?.iter().map(flag).collect::<Result<_, _>>()?;
-            let pack = |flags: &[bool]| flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag));
-            Ok((flags.len() as Key, flags.chunks(8).map(pack).collect()))
+            Ok((flags.len() as Key, pack(&flags)))
         }
     }
+}
+
+/// Lowest bit first.
+pub fn pack(bits: &[bool]) -> Vec<u8> {
+    bits.chunks(8).map(|bits| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit))).collect()
+}
+
+/// Puts bytes that stand highest first into `order`.
+fn arranged(ranked: &[u8], order: ByteOrder) -> Vec<u8> {
+    let mut bytes = ranked.to_vec();
+    ranked.iter().enumerate().for_each(|(rank, byte)| bytes[order.place(rank, ranked.len())] = *byte);
+    bytes
 }
 
 /// The bytes of a raw value. A bit field has none of its own.
 pub fn write_raw(scalar: &Scalar, raw: Key) -> Result<Vec<u8>, Text> {
     let bytes = match &scalar.wire {
+        Wire::Int(format) if scalar.no_reading_bits() == Some(raw) => Some(format.scatter(raw as u64)),
         Wire::Int(format) => format.write(raw),
         Wire::SizedInt { format, sizes } => {
             (format.size..=*sizes.end()).find_map(|size| IntFormat { size, ..*format }.write(raw))
@@ -164,17 +184,21 @@ fn whole(scalar: &Scalar, value: &Json) -> Result<Key, Text> {
         }
         (Meaning::Number { .. } | Meaning::Plain, ..) => steps(scalar, value)?,
     };
+    if scalar.raw_range().is_some_and(|range| !range.contains(&raw)) {
+        Err(outside(scalar, value))
+    } else {
+        reading(scalar, raw)
+    }
+}
+
+fn reading(scalar: &Scalar, raw: Key) -> Result<Key, Text> {
     if scalar.no_reading == Some(raw) {
         return Err(text!(
             "this value means \"no reading\"; leave the field empty, or give null",
             "此值表示“无读数”；请留空或填 null"
         ));
     }
-    if scalar.raw_range().is_some_and(|range| !range.contains(&raw)) {
-        Err(outside(scalar, value))
-    } else {
-        Ok(raw)
-    }
+    Ok(raw)
 }
 
 fn steps(scalar: &Scalar, value: &Json) -> Result<Key, Text> {

@@ -99,7 +99,7 @@ impl Checksum {
 
     #[inline]
     pub fn compute(&self, bytes: &[u8]) -> u64 {
-        let sum = || bytes.iter().fold(0_u32, |sum, &byte| sum.wrapping_add(byte.into()));
+        let sum = || sum(bytes);
         let xor = || u32::from(bytes.iter().fold(0, |xor, byte| xor ^ byte));
         let value = match &self.method {
             Method::Crc(crc) => return crc.checksum(bytes),
@@ -118,6 +118,20 @@ impl Checksum {
         };
         u64::from(value) & ((1 << self.bits) - 1)
     }
+}
+
+/// Eight bytes at a time: after damage, a long span is summed again from every false start.
+fn sum(bytes: &[u8]) -> u32 {
+    const EVEN_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
+    let (words, rest) = bytes.as_chunks::<8>();
+    let mut sum = rest.iter().map(|&byte| u32::from(byte)).sum::<u32>();
+    // The sum of 32 words still fits one 16-bit lane.
+    for block in words.chunks(32) {
+        let words = block.iter().map(|word| u64::from_le_bytes(*word));
+        let lanes: u64 = words.map(|word| (word & EVEN_BYTES) + (word >> 8 & EVEN_BYTES)).sum();
+        sum = sum.wrapping_add((lanes.wrapping_mul(0x0001_0001_0001_0001) >> 48) as u32);
+    }
+    sum
 }
 
 impl std::fmt::Debug for Checksum {
@@ -159,6 +173,7 @@ mod tests {
         ] {
             assert_eq!(of(name, b"123456789"), value, "{name}");
         }
+        assert_eq!(of("sum32", &[0xFF; 1003]), 0xFF * 1003);
         assert_eq!(of("fletcher16", b"abcde"), 0xC8F0);
         assert_eq!(of("fletcher16_mod256", &[0x06, 0x00, 0x00, 0x00]), 0x1806);
     }

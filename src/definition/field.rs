@@ -114,6 +114,7 @@ pub enum Kind {
     /// Members are scalars of [`Wire::Bits`].
     Bits(IntFormat, Vec<Field>),
     Group(Group),
+    /// Items of [`Wire::Bits`] are packed, lowest bit first.
     List(Count, Box<Field>),
     Switch(Switch),
     Either(Either),
@@ -232,6 +233,8 @@ pub enum Wire {
     Bitmap {
         first: i128,
         msb_first: bool,
+        /// With [`ByteOrder::Little`], the first byte has the lowest numbers.
+        order: ByteOrder,
     },
     /// Every bit as a boolean, lowest first.
     Booleans(Count),
@@ -365,6 +368,30 @@ impl Field {
         }
     }
 
+    /// The cells that the field takes at least.
+    pub fn least_cells(&self) -> usize {
+        match &self.kind {
+            _ if self.is_conditional() => 0,
+            _ if self.takes_a_cell() => 1,
+            Kind::Group(group) => {
+                group.fields.iter().map(Self::least_cells).fold(0, usize::saturating_add).min(1 << 16)
+            }
+            Kind::Switch(_) | Kind::Either(_) => {
+                self.children().into_iter().map(Self::least_cells).min().unwrap_or(0)
+            }
+            Kind::List(Count::Fixed(count), item) => item.least_cells().saturating_mul(*count).min(1 << 16),
+            _ => 0,
+        }
+    }
+
+    /// The bits that each item takes, if this is the item of a packed list.
+    pub fn packed_width(&self) -> Option<usize> {
+        match self.scalar()?.wire {
+            Wire::Bits { width, .. } => Some(width as usize),
+            _ => None,
+        }
+    }
+
     pub fn children(&self) -> Vec<&Field> {
         match &self.kind {
             Kind::Scalar(_) | Kind::Const(_) | Kind::Reserved => Vec::new(),
@@ -418,6 +445,11 @@ impl Scalar {
 
     pub fn default_for(&self, from: Sender) -> Option<&Json> {
         self.device_default.as_ref().filter(|_| from == Sender::Device).or(self.default.as_ref())
+    }
+
+    /// A "no reading" that is no number, such as FF FF in BCD.
+    pub fn no_reading_bits(&self) -> Option<Key> {
+        self.no_reading.filter(|bits| self.raw_range().is_some_and(|range| !range.contains(bits)))
     }
 
     /// The raw values that fit, for a whole number.

@@ -13,6 +13,7 @@ mod options;
 mod protocol;
 mod serial;
 mod shape;
+mod shortcut;
 mod source;
 mod stuffing;
 
@@ -23,6 +24,7 @@ pub use options::{OptionKind, Options, ProtocolOption};
 pub use protocol::*;
 pub use serial::{FlowControl, Parity, SerialSettings};
 pub use shape::*;
+pub use shortcut::{ByteSet, Dispatch, Screen};
 pub use stuffing::{Stuffing, Unstuffed};
 
 use crate::text::{Place, PlacedError, Text};
@@ -66,6 +68,7 @@ impl LoadError {
 impl Protocol {
     /// Compiles `source` with the `chosen` options; the others take their defaults.
     pub fn load(source: &str, chosen: &Options) -> Result<Self, LoadError> {
+        let source = source.trim_start_matches('\u{FEFF}');
         let place = |fault: source::Fault| {
             LoadError::Definition(PlacedError { place: Place::of(source, fault.at), cause: fault.cause })
         };

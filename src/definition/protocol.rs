@@ -6,6 +6,7 @@ use super::field::{Field, Fields, Keys};
 use super::options::{Options, ProtocolOption};
 use super::serial::SerialSettings;
 use super::shape::Shape;
+use super::shortcut::Screen;
 use crate::text::{Text, unknown_name};
 
 /// An index into [`Protocol::messages`].
@@ -31,6 +32,8 @@ pub struct Protocol {
     pub bindings: Vec<Binding>,
     pub polls: Vec<Poll>,
     pub examples: Vec<Example>,
+    /// For each byte, a bit for each shape that can start with it.
+    pub starts: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +94,7 @@ pub struct Binding {
     pub warnings: Vec<Text>,
     /// Some value can only be read with the request at hand.
     pub needs_request: bool,
+    pub screen: Option<Screen>,
 }
 
 impl Binding {

@@ -3,9 +3,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::checksum::Checksum;
-use super::field::{Key, NO_KEY, key_of};
+use super::field::{Key, Keys, NO_KEY, key_of};
 use super::integer::IntFormat;
 use super::protocol::Sender;
+use super::shortcut::Dispatch;
 use super::stuffing::Stuffing;
 use crate::text::Text;
 
@@ -19,6 +20,8 @@ pub struct Shape {
     pub stuffing: Option<Stuffed>,
     pub head_size: usize,
     pub tail_size: usize,
+    /// The bytes after a terminator, such as the checksum after ETX. They are not stuffed.
+    pub after_terminator: usize,
     /// Constants before the payload, by offset.
     pub sync: Vec<(usize, u8)>,
     /// Constants after the payload.
@@ -31,6 +34,7 @@ pub struct Shape {
     pub selectors: Vec<Probe>,
     /// Indices into `Protocol::bindings`: the known messages, then one for the unknown.
     pub bindings: Range<usize>,
+    pub dispatch: Dispatch,
 }
 
 /// A byte that may be repeated before a frame, and that no length or checksum counts.
@@ -56,7 +60,7 @@ pub enum PayloadSize {
     Length,
     /// Follows from the message's fields.
     Message,
-    /// The frame ends at the first occurrence of these bytes.
+    /// The layout's last constant is the first occurrence of these bytes.
     Terminator(Vec<u8>),
 }
 
@@ -135,7 +139,7 @@ pub struct Length {
 
 impl Length {
     pub fn payload_size(&self, value: Key) -> Option<usize> {
-        usize::try_from(value.checked_sub(self.adjust)?.checked_mul(self.unit)? - self.fixed).ok()
+        usize::try_from(value.checked_sub(self.adjust)?.checked_mul(self.unit)?.checked_sub(self.fixed)?).ok()
     }
 
     pub fn value(&self, payload_size: usize) -> Option<i128> {
@@ -151,6 +155,26 @@ pub struct Check {
     pub over: Vec<Range<Position>>,
     /// Added to the result, for sums that do not start from zero.
     pub add: u64,
+    pub appended: Option<Appended>,
+}
+
+/// Bytes that a checksum covers after its spans, and that are not sent.
+#[derive(Clone, Debug)]
+pub enum Appended {
+    Always(Vec<u8>),
+    By(Probe, Vec<(Keys, Vec<u8>)>),
+}
+
+impl Appended {
+    fn bytes(&self, frame: &[u8], payload_size: usize) -> &[u8] {
+        match self {
+            Self::Always(bytes) => bytes,
+            Self::By(probe, cases) => {
+                let key = probe.read(frame, payload_size);
+                cases.iter().find(|(keys, _)| keys.contains(key)).map_or(&[], |(_, bytes)| bytes)
+            }
+        }
+    }
 }
 
 impl Check {
@@ -161,18 +185,38 @@ impl Check {
     #[inline]
     pub fn expected(&self, frame: &[u8], payload_size: usize) -> Key {
         let value = match self.over.as_slice() {
-            [span] => self
+            [span] if self.appended.is_none() => self
                 .algorithm
                 .compute(&frame[span.start.resolve(payload_size)..span.end.resolve(payload_size)]),
-            _ => self.algorithm.compute(
-                &self.spans(payload_size).flat_map(|span| &frame[span]).copied().collect::<Vec<_>>(),
-            ),
+            _ => self.algorithm.compute(&self.covered(frame, payload_size)),
         };
         (value.wrapping_add(self.add) & u64::MAX >> (64 - 8 * self.algorithm.size())).into()
+    }
+
+    #[inline]
+    pub fn holds(&self, frame: &[u8], payload_size: usize) -> bool {
+        self.expected(frame, payload_size) == self.probe.read(frame, payload_size)
+    }
+
+    fn covered(&self, frame: &[u8], payload_size: usize) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(frame.len());
+        self.spans(payload_size).for_each(|span| bytes.extend_from_slice(&frame[span]));
+        bytes.extend(self.appended.as_ref().map_or(&[][..], |extra| extra.bytes(frame, payload_size)));
+        bytes
     }
 }
 
 impl Shape {
+    /// A line with no sync bytes and no checksum is known only by where it starts: after this byte.
+    pub fn follows(&self) -> Option<u8> {
+        match &self.payload {
+            PayloadSize::Terminator(mark) if self.sync.is_empty() && self.checks.is_empty() => {
+                mark.last().copied().filter(|_| self.after_terminator == 0)
+            }
+            _ => None,
+        }
+    }
+
     #[inline]
     pub fn overhead(&self) -> usize {
         self.head_size + self.tail_size

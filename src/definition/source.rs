@@ -51,11 +51,11 @@ pub fn parse(source: &str) -> Result<Item> {
         });
     }
     let table = DeTable::parse(source).map_err(|error| {
-        let detail = printable(error.message().trim());
-        Fault {
-            at: error.span().map_or(0, |span| span.start),
-            cause: text!("not valid TOML: {detail}", "TOML 语法错误：{detail}"),
+        let (at, detail) = (error.span().map_or(0, |span| span.start), printable(error.message().trim()));
+        if detail.contains("recursion") {
+            return too_deep(at);
         }
+        Fault { at, cause: text!("not valid TOML: {detail}", "TOML 语法错误：{detail}") }
     })?;
     convert(Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
 }
@@ -214,7 +214,16 @@ impl Item {
     /// Bytes written as `"55 AA"`, as `0x55`, or as `{ text = "$GP" }`.
     pub fn bytes(&self) -> Result<Vec<u8>> {
         let bytes = match &self.data {
+            Data::Integer(256..) => {
+                return Err(self.expected(&text!(
+                    "one byte, or bytes in the order sent, such as \"55 AA\"",
+                    "一个字节，或按发送顺序书写的字节，如 \"55 AA\""
+                )));
+            }
             Data::Integer(_) => vec![self.byte()?],
+            Data::Array(items) if items.len() <= 1024 => {
+                items.iter().map(Item::byte).collect::<Result<_>>()?
+            }
             Data::Table(_) => self.table(&["text"])?.require("text")?.short_str()?.as_bytes().to_vec(),
             _ => hex::parse(self.short_str()?).map_err(|error| {
                 self.fault(text!(

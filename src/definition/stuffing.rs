@@ -34,6 +34,15 @@ impl Unstuffed {
         self.bytes.push(byte);
         self.ends.push(end);
     }
+
+    /// The frame goes on for `size` bytes after its trailer.
+    pub fn take_after_trailer(&mut self, wire: &[u8], size: usize) {
+        let Some(&end) = self.ends.last().filter(|_| self.terminated) else { return };
+        match wire.get(end..end + size) {
+            Some(bytes) => bytes.iter().zip(end + 1..).for_each(|(&byte, end)| self.push(byte, end)),
+            None => (self.terminated, self.settled) = (false, false),
+        }
+    }
 }
 
 /// A byte and its size on the wire, or why there is none.

@@ -1,4 +1,12 @@
 //! The engine and the built-in definitions, tested natively.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod builtins;
+mod fields;
+mod frames;
+mod framing;
+mod refusals;
+mod samples;
+mod streams;
+mod support;
 mod vectors;

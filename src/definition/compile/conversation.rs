@@ -46,6 +46,12 @@ fn entries<'a>(root: &'a Item, key: &str) -> Result<&'a [Item]> {
     }
 }
 
+fn at_most<'a, T>(item: &Item, entries: &'a [T], most: usize) -> Result<&'a [T]> {
+    Some(entries)
+        .filter(|entries| entries.len() <= most)
+        .ok_or_else(|| item.fault(text!("this takes {most} entries at most", "此处最多 {most} 项")))
+}
+
 fn message_id(item: &Item, protocol: &Protocol) -> Result<MessageId> {
     protocol.message_id(item.str()?).map_err(|cause| item.fault(cause))
 }
@@ -55,8 +61,10 @@ fn reply(table: &Item, request: MessageId, protocol: &Protocol) -> Result<Option
         table.require("reply")?;
     }
     let Some(names) = table.get("reply") else { return Ok(None) };
-    let messages: Vec<MessageId> =
-        names.one_or_many().iter().take(64).map(|name| message_id(name, protocol)).collect::<Result<_>>()?;
+    let messages: Vec<MessageId> = at_most(names, names.one_or_many(), 64)?
+        .iter()
+        .map(|name| message_id(name, protocol))
+        .collect::<Result<_>>()?;
     let counts = [("once", Replies::Once), ("maybe", Replies::Maybe), ("several", Replies::Several)];
     let count =
         table.read("replies", |word| word.choice(&text!("number of replies", "应答次数"), &counts))?;
@@ -78,9 +86,11 @@ fn reply(table: &Item, request: MessageId, protocol: &Protocol) -> Result<Option
     };
     let matching: Result<Vec<_>> = match table.get("match").map(|item| (item, item.entries())) {
         None => Ok(Vec::new()),
-        Some((_, Ok(entries))) => entries.iter().take(8).map(|entry| pair(&entry.key, &entry.item)).collect(),
+        Some((pairs, Ok(entries))) => {
+            at_most(pairs, entries, 8)?.iter().map(|entry| pair(&entry.key, &entry.item)).collect()
+        }
         Some((names, Err(_))) => {
-            names.one_or_many().iter().take(8).map(|name| pair(name.str()?, name)).collect()
+            at_most(names, names.one_or_many(), 8)?.iter().map(|name| pair(name.str()?, name)).collect()
         }
     };
     Ok(Some(Reply { matching: matching?, messages, count: count.unwrap_or(Replies::Once) }))
@@ -115,7 +125,9 @@ fn example(table: &Item, protocol: &Protocol) -> Result<Example> {
             Some(text) => text.as_bytes().to_vec(),
             None => hex(table.require("hex")?)?,
         },
-        after: table.read("after", hex)?.unwrap_or_default(),
+        after: table
+            .read("after", |item| if item.as_str().is_some() { hex(item) } else { item.bytes() })?
+            .unwrap_or_default(),
         options: options
             .map(|entry| Ok((entry.key.clone(), options::word(&entry.item)?)))
             .collect::<Result<_>>()?,

@@ -20,6 +20,8 @@ pub struct Compiler<'a> {
     pub in_layout: bool,
     /// Header fields that the message's `when` fixes.
     pub pinned: Vec<(String, Role)>,
+    /// Header fields that it confines to ranges.
+    pub ranged: Vec<(String, Keys)>,
     pub in_cells: bool,
     pub eithers: usize,
     pub needs_request: bool,
@@ -59,6 +61,7 @@ impl<'a> Compiler<'a> {
             open_groups: Vec::new(),
             in_layout: false,
             pinned: Vec::new(),
+            ranged: Vec::new(),
             in_cells: false,
             eithers: 0,
             needs_request: false,
@@ -87,7 +90,7 @@ impl<'a> Compiler<'a> {
             let (conditions, optional) = (this.conditions(item)?, item.flag("optional")?);
             this.scope.in_branch |= optional || !conditions.is_empty();
             let mut known = [NAMING_KEYS, PLACING_KEYS].concat();
-            let extent = this.extent(item)?;
+            let extent = if sizes_each_item(item) { Extent::Natural } else { this.extent(item)? };
             this.in_cells &= extent == Extent::Natural;
             let field = match item.read("count", |count| this.count(count))? {
                 Some(count) => this.list(item, naming, count, &mut known)?,
@@ -109,6 +112,12 @@ impl<'a> Compiler<'a> {
         {
             field.role = *role;
         }
+        if let Some((_, keys)) = self.ranged.iter().find(|(name, _)| self.in_layout && *name == field.name)
+            && let Kind::Scalar(scalar) = &mut field.kind
+            && scalar.default.is_none()
+        {
+            scalar.default = keys::first_value(keys, scalar);
+        }
         if field.is_given() || field.role != Role::Given {
             self.scope.declare(&mut field, item)?;
         }
@@ -117,8 +126,11 @@ impl<'a> Compiler<'a> {
 
     fn contents(&mut self, item: &Item, naming: Naming, known: &mut Vec<&str>) -> Result<Field> {
         let has = |key| item.get(key).is_some();
-        let (keys, field): (&[&str], _) = if let Some(bytes) = item.read("const", Item::bytes)? {
-            (&["const"], naming.field(Kind::Const(bytes)))
+        let (keys, field): (&[&str], _) = if has("const") {
+            (
+                &["const", "type", "endian"],
+                naming.field(Kind::Const(scalar::constant(item, self.shared.order)?)),
+            )
         } else if has("bits") {
             (&["bits", "type", "endian"], self.bits(item, naming)?)
         } else if has("switch") || has("cases") {
@@ -181,7 +193,13 @@ impl<'a> Compiler<'a> {
                 known.push("item");
                 self.field(one, &naming)?
             }
-            None => self.contents(item, naming.clone(), known)?,
+            None => {
+                let mut one = self.contents(item, naming.clone(), known)?;
+                if sizes_each_item(item) {
+                    fit(&mut one, self.extent(item)?, item)?;
+                }
+                one
+            }
         };
         self.scope.leave(outer, None);
         if let Kind::Scalar(scalar) = &mut one.kind
@@ -197,10 +215,17 @@ impl<'a> Compiler<'a> {
                 "列表项必须是始终存在的值或分组；请把它放进 `fields`"
             )));
         }
-        if !self.in_cells && *sizes::of(&one).start() == 0 {
+        if one.packed_width().is_some() {
+            if count == Count::Rest || self.in_cells {
+                return Err(item.fault(text!(
+                    "packed numbers need a count of their own, and cannot stand among separated values",
+                    "紧凑排列的数需要明确的数量，且不能用在分隔的值中"
+                )));
+            }
+        } else if (if self.in_cells { one.least_cells() } else { *sizes::of(&one).start() }) == 0 {
             return Err(item.fault(text!(
-                "this list's items can be empty, so it could go on for ever; give each a size, as in `item = {{ type = \"bytes\", size = 4 }}`",
-                "此列表的项可能为空，会导致无限循环；请为每项指定长度，如 `item = {{ type = \"bytes\", size = 4 }}`"
+                "this list's items can be empty, so it could go on for ever; give each a `size`, or a field that is always there",
+                "此列表的项可能为空，会导致无限循环；请为每项指定 `size`，或加入一个始终存在的字段"
             )));
         }
         Ok(naming.field(Kind::List(count, Box::new(one))))
@@ -264,6 +289,13 @@ impl<'a> Compiler<'a> {
         }
         Ok(conditions)
     }
+}
+
+/// In a list of a type that has no size of its own, `size`, `prefix` and `until` are each item's.
+fn sizes_each_item(item: &Item) -> bool {
+    const UNSIZED: [&str; 9] = ["bcd", "uint", "int", "text", "bytes", "digits", "decimal", "hex", "bitmap"];
+    item.get("count").is_some()
+        && item.get("type").and_then(Item::as_str).is_some_and(|kind| UNSIZED.contains(&kind))
 }
 
 /// Gives `field` its extent. A group of a fixed size ignores the bytes that its fields leave.

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::checks::{algorithm, check};
 use super::fields::{Compiler, NAMING_KEYS, Naming};
 use super::{Shared, byte_order, sender, sizes};
 use crate::definition::source::{Data, Item, Result};
 use crate::definition::{
-    ByteOrder, Check, Checksum, Coding, Field, IntFormat, Kind, Length, Meaning, PayloadSize, Position,
-    Preamble, Probe, Role, Scalar, Scale, Shape, Stuffed, Stuffing, Wire, limits,
+    ByteOrder, Coding, Dispatch, Field, IntFormat, Kind, Length, Meaning, PayloadSize, Position, Preamble,
+    Probe, Role, Scalar, Scale, Shape, Stuffed, Stuffing, Wire, limits,
 };
 use crate::text::{Text, unknown_name};
 
@@ -30,10 +31,10 @@ pub struct Selectable {
     pub scalar: Scalar,
 }
 
-struct Part<'a> {
-    item: &'a Item,
-    field: Field,
-    span: Range<Position>,
+pub struct Part<'a> {
+    pub item: &'a Item,
+    pub field: Field,
+    pub span: Range<Position>,
 }
 
 impl Compiler<'_> {
@@ -45,7 +46,7 @@ impl Compiler<'_> {
             self.in_layout = false;
             return field;
         };
-        item.table(&[NAMING_KEYS, &["checksum", "over", "endian", "ascii", "add"]].concat())?;
+        item.table(&[NAMING_KEYS, &["checksum", "over", "endian", "ascii", "add", "append"]].concat())?;
         let (size, order) = (algorithm.size(), item.read("endian", byte_order)?);
         let format = match item.flag("ascii")? {
             true => IntFormat {
@@ -91,7 +92,10 @@ pub fn layout<'a>(shared: &Shared, frame: &'a Item, number: usize) -> Result<Lay
     let edge = |part: Option<&Part>| {
         part.and_then(|part| constants(std::slice::from_ref(part)).pop()).map(|(_, bytes)| bytes)
     };
-    let (opening, closing) = (edge(head.first()).unwrap_or_default(), edge(tail.last()).unwrap_or_default());
+    let is_terminated = payload.get("size").and_then(Item::as_str) == Some("terminator");
+    let last = tail.iter().rfind(|part| !is_terminated || matches!(part.field.kind, Kind::Const(_)));
+    let (opening, closing) = (edge(head.first()).unwrap_or_default(), edge(last).unwrap_or_default());
+    let size_of_all = parts.last().map_or(0, |part| part.span.end.offset);
     if preamble.as_ref().is_some_and(|preamble| opening.first().is_none_or(|first| *first == preamble.byte)) {
         return Err(list.fault(text!(
             "a repeated byte must be followed by a different constant",
@@ -108,7 +112,8 @@ pub fn layout<'a>(shared: &Shared, frame: &'a Item, number: usize) -> Result<Lay
         preamble,
         stuffing: frame.read("stuffing", |item| stuffed(item, opening.len(), closing))?,
         head_size,
-        tail_size: parts.last().map_or(0, |part| part.span.end.offset) - head_size,
+        tail_size: size_of_all - head_size,
+        after_terminator: last.map_or(0, |part| size_of_all - part.span.end.offset),
         sync: constants(head).into_iter().flat_map(|(start, bytes)| (start.offset..).zip(bytes)).collect(),
         trailers: constants(tail),
         max_payload: max_payload(payload, &size, &lengths)?,
@@ -120,6 +125,7 @@ pub fn layout<'a>(shared: &Shared, frame: &'a Item, number: usize) -> Result<Lay
             .collect::<Result<_>>()?,
         selectors: Vec::new(),
         bindings: 0..0,
+        dispatch: Dispatch::default(),
     };
     let selectable = head.iter().flat_map(values).filter(|(field, ..)| field.role == Role::Given);
     let selectable = selectable.filter_map(|(field, _, probe)| {
@@ -160,8 +166,8 @@ fn parts<'a>(shared: &Shared, list: &Item, items: &'a [Item]) -> Result<(Vec<Par
     }
     let missing = || {
         list.fault(text!(
-            "the layout needs a part with `type = \"payload\"`",
-            "布局中需要一个 `type = \"payload\"` 的部分"
+            "the layout needs a part with `type = \"payload\"`, which holds the `fields` of each message",
+            "布局中需要一个 `type = \"payload\"` 的部分，用来容纳各报文的 `fields`"
         ))
     };
     Ok((parts, payload_index.ok_or_else(missing)?))
@@ -172,7 +178,7 @@ pub fn payload_naming(item: &Item) -> Result<Naming> {
 }
 
 /// The values in a part that can be read without decoding.
-fn values<'p>(part: &'p Part) -> Vec<(&'p Field, &'p Item, Probe)> {
+pub fn values<'p>(part: &'p Part) -> Vec<(&'p Field, &'p Item, Probe)> {
     let probe = |format, bits| Probe {
         position: part.span.start,
         size: part.span.end.offset - part.span.start.offset,
@@ -201,7 +207,7 @@ fn values<'p>(part: &'p Part) -> Vec<(&'p Field, &'p Item, Probe)> {
 }
 
 /// `"data"` or `"start..data"`, both ends included.
-fn span(parts: &[Part], item: &Item) -> Result<Range<Position>> {
+pub fn span(parts: &[Part], item: &Item) -> Result<Range<Position>> {
     let find = |name: &str| {
         let holds = |part: &&Part| {
             part.field.name == name || part.field.children().iter().any(|member| member.name == name)
@@ -251,8 +257,8 @@ fn payload_size(payload: &Item, lengths: &[Length], closing: &[u8]) -> Result<Pa
         Some((_, Some("message"))) => Ok(PayloadSize::Message),
         Some((_, Some("terminator"))) if !closing.is_empty() => Ok(PayloadSize::Terminator(closing.to_vec())),
         size => Err(size.map_or(payload, |(size, _)| size).fault(text!(
-            "say where the payload ends: give an earlier field `length_of`, or give the payload a `size`: a number, \"message\", or \"terminator\" when the layout ends in a constant",
-            "请说明 payload 在哪里结束：给前面的字段加上 `length_of`，或为 payload 指定 `size`：数字、\"message\"，或在布局以常量结尾时用 \"terminator\""
+            "say where the payload ends: give an earlier field `length_of`, or give the payload a `size`: a number, \"message\", or \"terminator\" when a constant follows it",
+            "请说明 payload 在哪里结束：给前面的字段加上 `length_of`，或为 payload 指定 `size`：数字、\"message\"，或在其后有常量时用 \"terminator\""
         ))),
     }
 }
@@ -262,54 +268,6 @@ fn max_payload(payload: &Item, size: &PayloadSize, lengths: &[Length]) -> Result
         payload.read("max", |max| max.within(0..=limits::PAYLOAD_BYTES))?.unwrap_or(USUAL_MAX_PAYLOAD);
     let countable = lengths.iter().filter_map(|length| length.payload_size(length.probe.most()));
     Ok(if let PayloadSize::Fixed(size) = size { *size } else { countable.fold(stated, usize::min) })
-}
-
-fn check(parts: &[Part], index: usize) -> Result<Check> {
-    let Part { item, span: own, .. } = &parts[index];
-    let over = item.require("over")?;
-    let spans: Vec<_> =
-        over.one_or_many().iter().take(16).map(|item| span(parts, item)).collect::<Result<_>>()?;
-    let is_unknown_yet = |part: &Part| {
-        part.field.role == Role::Checksum && spans.iter().any(|span| span.contains(&part.span.start))
-    };
-    if spans.len() != over.one_or_many().len().max(1) || parts[index..].iter().any(is_unknown_yet) {
-        return Err(over.fault(text!(
-            "a checksum covers 1 to 16 spans, and neither itself nor a later checksum",
-            "校验范围应为 1 到 16 段，且不能包含它自己或其后的校验"
-        )));
-    }
-    let probe = values(&parts[index]).pop().map(|(.., probe)| probe);
-    Ok(Check {
-        probe: probe.unwrap_or(Probe { position: own.start, size: 0, format: None, bits: None }),
-        algorithm: algorithm(item.require("checksum")?)?,
-        over: spans,
-        add: item.read("add", Item::integer)?.unwrap_or(0) as u64,
-    })
-}
-
-fn algorithm(item: &Item) -> Result<Checksum> {
-    if let Some(name) = item.as_str() {
-        return Checksum::named(name).ok_or_else(|| {
-            let names: Vec<String> = Checksum::names().collect();
-            item.fault(unknown_name(&text!("checksum", "校验算法"), name, names.iter().map(String::as_str)))
-        });
-    }
-    item.table(&["width", "poly", "init", "refin", "refout", "xorout"])?;
-    let width = item.require("width")?.within(1..=64)?;
-    let value = |item: &Item| {
-        let value = u64::try_from(item.integer()?).ok().filter(|value| u128::from(*value) >> width == 0);
-        value.ok_or_else(|| item.expected(&text!("a number of {width} bits", " {width} 位的数")))
-    };
-    Ok(Checksum::from_parameters(crc::Algorithm {
-        width: width as u8,
-        poly: value(item.require("poly")?)?,
-        init: item.read("init", value)?.unwrap_or(0),
-        refin: item.flag("refin")?,
-        refout: item.flag("refout")?,
-        xorout: item.read("xorout", value)?.unwrap_or(0),
-        check: 0,
-        residue: 0,
-    }))
 }
 
 fn preamble(item: &Item) -> Result<Preamble> {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::definition::source::{Data, Item, Result};
-use crate::definition::{Key, Keys, Meaning, NO_KEY, Scalar, Wire, key_of};
+use crate::definition::{Key, Keys, Meaning, NO_KEY, Scalar, Scale, Wire, key_of};
 use crate::hex;
 use crate::text::{Text, excerpt, unknown_name};
 
@@ -28,6 +28,18 @@ pub fn of_item(item: &Item, subject: &Scalar) -> Result<Keys> {
 /// A table's key: values separated by commas.
 pub fn of_key(key: &str, subject: &Scalar) -> std::result::Result<Keys, Text> {
     key.split(',').map(|word| of_word(word.trim(), subject)).collect::<std::result::Result<_, _>>().map(Keys)
+}
+
+/// The first of `keys`, as it is given for encoding.
+pub fn first_value(keys: &Keys, subject: &Scalar) -> Option<serde_json::Value> {
+    let key = i64::try_from(*keys.0.first()?.start()).ok()?;
+    match &subject.meaning {
+        Meaning::Number { scale: Scale::NONE, .. } => Some(key.into()),
+        Meaning::Enum(values) => {
+            Some(values.variants.iter().find(|one| keys.contains(one.key))?.name.as_str().into())
+        }
+        _ => None,
+    }
 }
 
 pub fn number(word: &str) -> Option<i128> {

@@ -157,6 +157,7 @@ fn bind(
         payload_sizes: least..=max.min(*sizes.end()),
         warnings: layout.shape.warning.iter().cloned().chain(table.read("warning", Item::text)?).collect(),
         needs_request: compiler.needs_request,
+        screen: None,
     })
 }
 
@@ -171,6 +172,8 @@ fn selector(layout: &mut Layout, entry: &Entry, compiler: &mut Compiler) -> Resu
         || keys.0.iter().all(|range| range.start() == range.end())
     {
         compiler.pinned.push((entry.key.clone(), Role::Pinned(*keys.0[0].start())));
+    } else {
+        compiler.ranged.push((entry.key.clone(), keys.clone()));
     }
     let selectors = &mut layout.shape.selectors;
     let index = selectors.iter().position(|probe| *probe == field.probe).unwrap_or_else(|| {

@@ -1,5 +1,6 @@
 //! Checks the source tree and compiles it into a [`Protocol`].
 
+mod checks;
 mod conversation;
 mod fields;
 mod frame;
@@ -7,6 +8,7 @@ mod keys;
 mod message;
 mod scalar;
 mod scope;
+mod shortcuts;
 mod sizes;
 mod structure;
 
@@ -72,6 +74,7 @@ pub fn protocol(root: &Item, source: &str, options: Vec<ProtocolOption>) -> Resu
     };
     message::compile_all(&shared, &mut protocol)?;
     conversation::compile_all(root, &mut protocol)?;
+    shortcuts::add_all(&mut protocol);
     Ok(protocol)
 }
 

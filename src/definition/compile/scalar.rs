@@ -8,10 +8,10 @@ use super::{Shared, byte_order, keys};
 use crate::charset::Charset;
 use crate::definition::source::{Data, Entry, Item, Result};
 use crate::definition::{
-    ByteOrder, Coding, Count, Enum, IntFormat, Meaning, NumberLabel, Scalar, Scale, TimeFormat, TimeKind,
-    Variant, Wire,
+    ByteOrder, Coding, Count, Enum, IntFormat, Key, Meaning, NumberLabel, Scalar, Scale, TimeFormat,
+    TimeKind, Variant, Wire, limits,
 };
-use crate::text::{Text, unknown_name};
+use crate::text::{Text, excerpt, unknown_name};
 
 const NUMBER_KEYS: &[&str] = &["scale", "offset", "unit", "range", "no_reading", "labels", "display"];
 const ENUM_KEYS: &[&str] = &["enum", "open", "no_reading"];
@@ -19,8 +19,8 @@ const TIME_KEYS: &[&str] = &["time", "epoch", "tick_ms", "no_reading"];
 
 const TYPES: &[&str] = &[
     "u8", "u16", "u24", "u32", "u64", "i8", "i16", "i24", "i32", "i64", "f32", "f64", "bool", "text",
-    "bytes", "bcd", "uint", "int", "digits", "decimal", "hex", "bitmap", "booleans", "reserved", "u16le",
-    "u32le", "i16le", "i32le", "f32le", "u16be", "u32be",
+    "bytes", "bcd", "uint", "int", "digits", "decimal", "hex", "bitmap", "booleans", "packed", "reserved",
+    "u16le", "u32le", "i16le", "i32le", "f32le", "u16be", "u32be",
 ];
 
 /// `u16`, `i24le` or `f32be`, as its first letter, size and byte order.
@@ -97,13 +97,66 @@ pub fn wire(item: &Item, order: ByteOrder) -> Result<(Wire, &'static [&'static s
         ("bytes", _) => (Wire::Bytes, &[]),
         ("bitmap", _) => {
             let first = item.read("first", |first| first.within(0..=1 << 30))?.unwrap_or(0) as i128;
-            (Wire::Bitmap { first, msb_first: item.flag("msb_first")? }, &["first", "msb_first"])
+            let order = item.read("endian", byte_order)?.unwrap_or(ByteOrder::Little);
+            if order != ByteOrder::Little {
+                size(limits::PAYLOAD_BYTES)?;
+            }
+            (
+                Wire::Bitmap { first, msb_first: item.flag("msb_first")?, order },
+                &["first", "msb_first", "endian"],
+            )
         }
         ("booleans", _) => (Wire::Booleans(Count::Rest), &[]),
-        (word, _) => {
-            return Err(kind.fault(unknown_name(&text!("type", "类型"), word, TYPES.iter().copied())));
+        ("packed", _) => {
+            item.require("count")?;
+            let width = item.require("width")?.within(1..=64)? as u32;
+            (Wire::Bits { shift: 0, width, signed: item.flag("signed")? }, &["width", "signed"])
         }
+        ("payload", _) => {
+            return Err(kind.fault(text!(
+                "only a frame's layout has a payload; for the bytes that are left, use the type \"bytes\"",
+                "只有帧的 layout 中才有 payload；剩余字节请使用 \"bytes\" 类型"
+            )));
+        }
+        (word, _) => return Err(kind.fault(unknown_type(word))),
     })
+}
+
+/// Knows the names that C and other languages give to the same types.
+fn unknown_type(word: &str) -> Text {
+    let lower = word.to_ascii_lowercase();
+    let ours = match lower.trim_end_matches("_t") {
+        "byte" | "char" | "uchar" => "u8".into(),
+        "word" | "ushort" => "u16".into(),
+        "short" => "i16".into(),
+        "dword" => "u32".into(),
+        "float" | "single" | "real" => "f32".into(),
+        "double" => "f64".into(),
+        "string" | "str" | "ascii" => "text".into(),
+        "boolean" => "bool".into(),
+        other => other.replace("uint", "u").replace("int", "i").replace("float", "f").replace('_', ""),
+    };
+    let is_known = TYPES.contains(&ours.as_str()) || sized_type(&ours, ByteOrder::Big).is_some();
+    if !is_known {
+        return unknown_name(&text!("type", "类型"), word, TYPES.iter().copied());
+    }
+    let shown = excerpt(word);
+    text!("unknown type `{shown}`; did you mean `{ours}`?", "未知的类型 `{shown}`；是否想写 `{ours}`？")
+}
+
+/// A `const`: bytes, or a number of the field's `type`.
+pub fn constant(item: &Item, order: ByteOrder) -> Result<Vec<u8>> {
+    let value = item.require("const")?;
+    match (&value.data, item.read("type", |_| wire(item, order))?) {
+        (_, None) => value.bytes(),
+        (Data::Integer(number), Some((Wire::Int(format), _))) => format
+            .write(*number)
+            .ok_or_else(|| value.fault(text!("{number} does not fit the type", "{number} 超出该类型的范围"))),
+        _ => Err(value.fault(text!(
+            "with a `type`, a constant is a whole number; for bytes, leave `type` out",
+            "带 `type` 的常量必须是整数；如需字节，请去掉 `type`"
+        ))),
+    }
 }
 
 /// With a fixed size and no point, such a number can also be a frame's length or selector.
@@ -163,9 +216,7 @@ pub fn scalar(shared: &Shared, item: &Item, wire: Wire) -> Result<(Scalar, &'sta
     scalar.meaning = meaning;
     scalar.unit = item.read("unit", Item::short_str)?.map(crate::text::printable);
     scalar.range = item.read("range", |range| range.pair(Item::number))?;
-    scalar.no_reading = item.read("no_reading", |raw| {
-        keys::of_number(raw.integer()?, &scalar).map_err(|cause| raw.fault(cause))
-    })?;
+    scalar.no_reading = item.read("no_reading", |raw| no_reading(raw, &scalar))?;
     if let Some(default) = item.get("default") {
         let by_sender = default.get("host").is_some() || default.get("device").is_some();
         let for_host = if by_sender { default.table(&["host", "device"])?.require("host")? } else { default };
@@ -175,13 +226,31 @@ pub fn scalar(shared: &Shared, item: &Item, wire: Wire) -> Result<(Scalar, &'sta
     Ok((scalar, keys))
 }
 
+/// A raw value, or else the field's bits, as vendors write `0x8000` for a signed number.
+fn no_reading(item: &Item, scalar: &Scalar) -> Result<Key> {
+    let number = item.integer()?;
+    keys::of_number(number, scalar).or_else(|cause| match scalar.wire {
+        Wire::Int(format)
+            if !matches!(format.coding, Coding::Digits(_)) && number >> (format.size * 8) == 0 =>
+        {
+            Ok(format.interpret(number as u64).unwrap_or(number))
+        }
+        _ => Err(item.fault(cause)),
+    })
+}
+
 fn number(shared: &Shared, item: &Item) -> Result<Meaning> {
     let factor = item.read("scale", |scale| {
         Some(scale.number()?).filter(|factor| (1e-15..=1e15).contains(&factor.abs())).ok_or_else(|| {
             scale.expected(&text!("a scale between 1e-15 and 1e15", " 1e-15 到 1e15 之间的系数"))
         })
     })?;
-    let (factor, offset) = (factor.unwrap_or(1.0), item.read("offset", Item::number)?.unwrap_or(0.0));
+    let offset = item.read("offset", |offset| {
+        Some(offset.number()?).filter(|number| number.abs() <= 1e15).ok_or_else(|| {
+            offset.expected(&text!("an offset between -1e15 and 1e15", " -1e15 到 1e15 之间的偏移"))
+        })
+    })?;
+    let (factor, offset) = (factor.unwrap_or(1.0), offset.unwrap_or(0.0));
     let decimals =
         |number: f64| number.to_string().split_once('.').map_or(0, |(_, digits)| digits.len().min(15));
     let label = |entry: &Entry| {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::definition::{Count, Extent, Field, Kind, Wire};
+use crate::definition::{Count, Extent, Field, Group, Kind, Wire};
 
 /// Larger than any payload.
 const ANY: usize = 1 << 24;
@@ -58,9 +58,15 @@ pub fn of_contents(field: &Field) -> Sizes {
         Kind::Const(bytes) => exactly(bytes.len()),
         Kind::Reserved => 0..=ANY,
         Kind::Bits(format, _) => exactly(format.size),
-        Kind::Group(group) if group.separator.is_some() => 0..=ANY,
+        Kind::Group(Group { fields, separator: Some(_), .. }) => {
+            fields.iter().map(Field::least_cells).fold(0, |all, cells| ANY.min(all + cells)).saturating_sub(1)
+                ..=ANY
+        }
         Kind::Group(group) => of_all(&group.fields),
-        Kind::List(count, item) => counted(count, of(item), 1),
+        Kind::List(count, item) => match item.packed_width() {
+            Some(width) => counted(count, exactly(width), 8),
+            None => counted(count, of(item), 1),
+        },
         Kind::Switch(_) | Kind::Either(_) => any_of(field.children()),
         Kind::Mapped(_) => 0..=0,
     }

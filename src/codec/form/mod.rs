@@ -1,11 +1,14 @@
 //! A message's form: a flat list of controls that follows the values as they are edited.
 
+mod input;
+
 use serde_json::Value as Json;
 
-use super::{time, write_value};
+use self::input::{blank, input};
+use super::write_value;
 use crate::definition::{
-    Condition, Count, Extent, Field, Fields, Key, Kind, Meaning, MessageId, NO_KEY, Protocol, Role, Scalar,
-    Sender, TimeKind, Wire,
+    Condition, Count, Either, Extent, Field, Fields, Key, Kind, MessageId, NO_KEY, Protocol, Role, Scalar,
+    Sender, TimeKind,
 };
 use crate::text::Text;
 
@@ -133,6 +136,7 @@ impl Form {
             before: &self.controls,
             grow,
             fuel: 200_000,
+            distance: Distance::default(),
         };
         let (old, mut new) = (self.fields(), Fields::new());
         binding.fields().for_each(|field| builder.member(field, &old, &mut new, "", 0));
@@ -147,6 +151,14 @@ struct Builder<'a> {
     before: &'a [Control],
     grow: Option<&'a str>,
     fuel: usize,
+    distance: Distance,
+}
+
+/// How far a layout is from holding some values as they are.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    dropped: usize,
+    missing_or_wrong: usize,
 }
 
 fn identity(field: &Field) -> usize {
@@ -186,7 +198,7 @@ impl Builder<'_> {
             let members = field.members();
             let Some(first) = members.first() else { return };
             let pointer = format!("{record}/{}", first.name);
-            if !old.contains_key(&first.name) && self.grow != Some(&pointer) {
+            if !members.iter().any(|member| old.contains_key(&member.name)) && self.grow != Some(&pointer) {
                 return self.control(first, &pointer, depth, Input::Absent);
             }
         }
@@ -215,48 +227,15 @@ impl Builder<'_> {
                 .into_iter()
                 .for_each(|case| self.member(case, old, new, record, depth)),
             Kind::Either(either) => {
-                let members = field.members();
-                let distance = |index: &usize| {
-                    let own = either.alternatives[*index].field.members();
-                    let has =
-                        |fields: &[&Field], name: &String| fields.iter().any(|field| field.name == *name);
-                    let unused = old.keys().filter(|name| has(&members, name) && !has(&own, name)).count();
-                    let is_fresh = !old.keys().any(|name| has(&members, name));
-                    let missing = own
-                        .iter()
-                        .filter(|field| {
-                            !is_fresh && !field.is_conditional() && !old.contains_key(&field.name)
-                        })
-                        .count();
-                    (unused + strangers(&either.alternatives[*index].field, old), missing)
-                };
                 let all = 0..either.alternatives.len();
-                let pinned = old
-                    .get(&either.pin)
-                    .and_then(Json::as_u64)
-                    .map(|pin| pin as usize)
-                    .filter(|pin| all.contains(pin));
-                let chosen = pinned.or_else(|| all.min_by_key(distance)).unwrap_or(0);
+                let pinned = old.get(&either.pin).and_then(Json::as_u64).map(|pin| pin as usize);
+                let chosen = pinned.filter(|pin| all.contains(pin)).or_else(|| {
+                    all.filter(|_| !old.is_empty())
+                        .min_by_key(|&index| self.distance_of(&either.alternatives[index].field, old))
+                });
+                let chosen = chosen.unwrap_or(0);
                 if either.alternatives.len() > 1 {
-                    let label =
-                        |(alternative, number): (&crate::definition::Alternative, usize)| match alternative
-                            .field
-                            .label
-                            == Text::default()
-                        {
-                            true => text!("Layout {number}", "布局 {number}"),
-                            false => alternative.field.label.clone(),
-                        };
-                    self.control(
-                        field,
-                        &format!("{record}/{}", either.pin),
-                        depth,
-                        Input::Layout(either.alternatives.iter().zip(1..).map(label).collect()),
-                    );
-                    self.controls
-                        .last_mut()
-                        .into_iter()
-                        .for_each(|control| control.label = text!("Layout", "布局"));
+                    self.layout_control(field, either, record, depth);
                     new.insert(either.pin.clone(), chosen.into());
                 }
                 self.member(&either.alternatives[chosen].field, old, new, record, depth);
@@ -265,11 +244,36 @@ impl Builder<'_> {
         }
     }
 
+    /// Builds `layout` on trial, and takes it back.
+    fn distance_of(&mut self, layout: &Field, old: &Fields) -> Distance {
+        let (controls, slots, outer) =
+            (self.controls.len(), self.slots.clone(), std::mem::take(&mut self.distance));
+        let mut new = Fields::new();
+        self.member(layout, old, &mut new, "", 0);
+        self.distance.dropped += dropped(old, &new);
+        self.controls.truncate(controls);
+        self.slots = slots;
+        std::mem::replace(&mut self.distance, outer)
+    }
+
+    fn layout_control(&mut self, field: &Field, either: &Either, record: &str, depth: usize) {
+        let labels = either.alternatives.iter().zip(1..).map(|(alternative, number)| {
+            let own = Some(alternative.field.label.clone()).filter(|label| *label != Text::default());
+            own.unwrap_or_else(|| text!("Layout {number}", "布局 {number}"))
+        });
+        let index = self.controls.len();
+        self.control(field, &format!("{record}/{}", either.pin), depth, Input::Layout(labels.collect()));
+        if let Some(control) = self.controls.get_mut(index) {
+            control.label = text!("Layout", "布局");
+        }
+    }
+
     fn value(&mut self, field: &Field, old: Option<&Json>, pointer: &str, depth: usize) -> Json {
         match &field.kind {
             Kind::Scalar(scalar) => self.scalar(field, scalar, old, pointer, depth),
             Kind::List(count, item) => {
                 let old = old.and_then(Json::as_array);
+                self.distance.missing_or_wrong += usize::from(old.is_none());
                 let (length, can_grow) = match count {
                     Count::Fixed(count) => (*count, false),
                     _ => (
@@ -293,13 +297,9 @@ impl Builder<'_> {
             _ => {
                 self.control(field, pointer, depth, Input::Heading);
                 let (nothing, mut new) = (Fields::new(), Fields::new());
-                self.members(
-                    field,
-                    old.and_then(Json::as_object).unwrap_or(&nothing),
-                    &mut new,
-                    pointer,
-                    depth + 1,
-                );
+                let old = old.and_then(Json::as_object).unwrap_or(&nothing);
+                self.members(field, old, &mut new, pointer, depth + 1);
+                self.distance.dropped += dropped(old, &new);
                 Json::Object(new)
             }
         }
@@ -322,6 +322,7 @@ impl Builder<'_> {
                 .any(|control| control.pointer == pointer && control.identity != identity(field))
         };
         let kept = old.filter(|old| write(old).is_ok() || !is_replaced()).or(scalar.default_for(self.from));
+        self.distance.missing_or_wrong += usize::from(kept.is_none_or(|kept| write(kept).is_err()));
         let value = kept.cloned().unwrap_or_else(|| blank(scalar, size));
         if let Some(slot) = field.slot {
             self.slots[slot] = write(&value).map_or(NO_KEY, |(raw, _)| raw);
@@ -331,78 +332,6 @@ impl Builder<'_> {
     }
 }
 
-/// How many names, inside the lists among `values`, have no field in `layout`.
-fn strangers(layout: &Field, values: &Fields) -> usize {
-    let in_list = |list: &Field| {
-        let (Kind::List(_, item), Some(Json::Array(items))) = (&list.kind, values.get(&list.name)) else {
-            return 0;
-        };
-        let misfits = |values: &Fields| usize::from(!holds(&item.children(), values));
-        items.iter().filter_map(Json::as_object).take(64).map(misfits).sum()
-    };
-    layout.members().into_iter().map(in_list).sum()
-}
-
-/// Whether some choice among the alternatives in `fields` has a place for each of `values`.
-fn holds(fields: &[&Field], values: &Fields) -> bool {
-    fn placed(field: &Field, values: &Fields) -> usize {
-        let children = field.children().into_iter().map(|child| placed(child, values));
-        match field.kind {
-            _ if field.is_given() => values.contains_key(&field.name).into(),
-            Kind::Either(_) | Kind::Switch(_) => children.max().unwrap_or(0),
-            _ => children.sum(),
-        }
-    }
-    fields.iter().map(|field| placed(field, values)).sum::<usize>()
-        >= values.keys().filter(|name| !name.starts_with('#')).count()
-}
-
-fn input(scalar: &Scalar, size: Option<usize>) -> Input {
-    match (&scalar.meaning, &scalar.wire) {
-        (Meaning::Flag, _) => Input::Flag,
-        (Meaning::Enum(values), _) => Input::Choice {
-            choices: values
-                .variants
-                .iter()
-                .map(|variant| (variant.name.clone(), variant.label.clone()))
-                .collect(),
-            is_open: values.open,
-        },
-        (Meaning::Time(format), _) => Input::Time { kind: format.kind, example: time::example(format.kind) },
-        (Meaning::Number { .. }, wire) => Input::Number {
-            bounds: write_value::bounds(scalar),
-            may_be_empty: scalar.no_reading.is_some() || matches!(wire, Wire::Number { .. }),
-        },
-        (_, Wire::Bytes) => Input::Bytes,
-        (_, Wire::Bitmap { first, .. }) => {
-            Input::Numbers(size.map(|size| (*first, first + size as i128 * 8 - 1)))
-        }
-        (_, Wire::Booleans(_)) => Input::Booleans,
-        _ => Input::Text,
-    }
-}
-
-/// A value that can be sent as it is.
-fn blank(scalar: &Scalar, size: Option<usize>) -> Json {
-    match (&scalar.meaning, &scalar.wire) {
-        (Meaning::Flag, _) => false.into(),
-        (Meaning::Enum(values), _) => values.names().next().into(),
-        (Meaning::Time(format), _) => time::show(format, i128::from(scalar.no_reading == Some(0))).into(),
-        (Meaning::Number { .. }, _) => {
-            let (least, most) = write_value::bounds(scalar).unwrap_or_default();
-            let mut candidates =
-                ["0", &least, &most, "1"].into_iter().filter_map(|digits| digits.parse::<Json>().ok());
-            candidates
-                .find(|value| write_value::write(scalar, value, size).is_ok())
-                .unwrap_or_else(|| 0.into())
-        }
-        (_, Wire::Text { pad: None, .. }) => " ".repeat(size.unwrap_or(0)).into(),
-        (_, Wire::Bytes) => crate::hex::format(&vec![0; size.unwrap_or(0)]).into(),
-        (_, Wire::Digits(_)) => "00".repeat(size.unwrap_or(0)).into(),
-        (_, Wire::Booleans(count)) => {
-            vec![false; if let Count::Fixed(count) = count { *count } else { 8 }].into()
-        }
-        (_, Wire::Bitmap { .. }) => Json::Array(Vec::new()),
-        _ => "".into(),
-    }
+fn dropped(old: &Fields, new: &Fields) -> usize {
+    old.keys().filter(|name| !name.starts_with('#') && !new.contains_key(*name)).count()
 }

@@ -1,5 +1,7 @@
 //! Walks a binding's fields over a frame's bytes. `encode` is the same walk the other way.
 
+mod structure;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -7,8 +9,7 @@ use super::misfit::{Doubt, Misfit, Why};
 use super::node::{Node, Value};
 use super::read_value::{self, Reading};
 use crate::definition::{
-    Binding, Count, Either, Extent, Field, Fields, FirstRegister, Group, IntFormat, Key, Kind, Mapped,
-    NO_KEY, Scalar, Shape, Wire, limits,
+    Binding, Extent, Field, Fields, IntFormat, Key, Kind, NO_KEY, Scalar, Shape, Wire, limits,
 };
 
 type Walk<'p, T = ()> = Result<T, Misfit<'p>>;
@@ -36,6 +37,8 @@ pub struct Decoder<'p, 'f> {
     fuel: usize,
     request: Option<&'f Fields>,
     keeps_nodes: bool,
+    /// Only the payload's size is wanted.
+    is_measuring: bool,
     pub nodes: Vec<Node<'p>>,
     pub doubts: Vec<Doubt<'p>>,
 }
@@ -59,6 +62,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
             fuel: limits::FIELDS + 256 * frame.len().min(limits::PAYLOAD_BYTES),
             request: None,
             keeps_nodes: false,
+            is_measuring: false,
             nodes: Vec::new(),
             doubts: Vec::new(),
         }
@@ -80,6 +84,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
 
     /// Reads as far as the payload goes by its own fields, and returns its size.
     pub fn measure(&mut self, shape: &Shape, binding: &'p Binding) -> Walk<'p, usize> {
+        self.is_measuring = true;
         self.head(shape, binding)?;
         let most = shape.head_size + shape.max_payload;
         self.window = Window { end: self.frame.len().min(most), is_open: true, ..self.window };
@@ -175,7 +180,10 @@ impl<'p, 'f> Decoder<'p, 'f> {
     }
 
     fn field(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
-        self.fuel = self.fuel.checked_sub(1).map_or_else(|| self.misfit(field, Why::TooIntricate), Ok)?;
+        if self.fuel == 0 {
+            return self.misfit(field, Why::TooIntricate);
+        }
+        self.fuel -= 1;
         if !field.conditions.iter().all(|condition| condition.holds(self.slots))
             || (field.optional && !self.has_more())
         {
@@ -230,6 +238,10 @@ impl<'p, 'f> Decoder<'p, 'f> {
         let contents = self.window.at;
         let read = match size {
             None => self.contents(field, index),
+            // Nothing after a list can depend on what is in it.
+            Some(size) if self.is_measuring && matches!(field.kind, Kind::List(..)) => {
+                self.need(field, size).map(|range| self.window.at = range.end)
+            }
             Some(size) => self
                 .need(field, size)
                 .and_then(|range| self.within(field, range, |this| this.contents(field, index))),
@@ -296,12 +308,10 @@ impl<'p, 'f> Decoder<'p, 'f> {
                 self.keep(field, index, start..self.window.at, reading);
             }
             Kind::Const(_) | Kind::Reserved => {
-                let expected =
-                    if let Kind::Const(bytes) = &field.kind { Some(bytes.as_slice()) } else { None };
-                let found = self.take(field, expected.map_or(self.left(), <[u8]>::len))?;
-                if expected.is_some_and(|expected| *found != *expected) {
-                    return Err(Misfit { field, at: start, why: Why::WrongConstant });
-                }
+                let found = match &field.kind {
+                    Kind::Const(expected) => self.constant(field, expected)?,
+                    _ => self.take(field, self.left())?,
+                };
                 if self.keeps_nodes && !found.is_empty() {
                     self.keep(
                         field,
@@ -335,6 +345,18 @@ impl<'p, 'f> Decoder<'p, 'f> {
         Ok(())
     }
 
+    /// A constant is wrong as soon as one byte is, or the payload ends before it does.
+    fn constant(&mut self, field: &'p Field, expected: &[u8]) -> Walk<'p, Cow<'f, [u8]>> {
+        let (at, left) = (self.window.at, self.left());
+        let found = self.take(field, expected.len().min(left))?;
+        let why = match expected.strip_prefix(&*found) {
+            Some([]) => return Ok(found),
+            Some(_) if self.window.is_open => Why::Short { needed: expected.len(), left },
+            _ => Why::WrongConstant,
+        };
+        Err(Misfit { field, at, why })
+    }
+
     fn scalar(&mut self, field: &'p Field, scalar: &'p Scalar) -> Walk<'p, Reading<'p>> {
         let at = self.window.at;
         let size = match &scalar.wire {
@@ -353,132 +375,5 @@ impl<'p, 'f> Decoder<'p, 'f> {
             at,
             why,
         })
-    }
-
-    fn count(&mut self, field: &'p Field, count: &Count) -> Walk<'p, Option<usize>> {
-        Ok(match count {
-            Count::Fixed(count) => Some(*count),
-            Count::Rest => None,
-            Count::Prefixed(format) => Some(self.take_size(field, format)?),
-            Count::Referenced(slot) => Some(self.slot_size(field, *slot)?),
-        })
-    }
-
-    fn group(&mut self, field: &'p Field, group: &'p Group) -> Walk<'p> {
-        let Some(separator) = &group.separator else {
-            return group.fields.iter().try_for_each(|field| self.field(field, None));
-        };
-        self.within(field, self.window.at..self.window.end, |this| {
-            this.window.separator = Some(separator);
-            this.window.is_spent = this.left() == 0 && group.fields.iter().all(|field| cells(field) == 0);
-            group.fields.iter().try_for_each(|field| this.field(field, None))?;
-            if this.window.is_spent {
-                Ok(())
-            } else {
-                this.misfit(field, Why::LeftOver(this.left() + separator.len()))
-            }
-        })
-    }
-
-    fn has_cells(&self, wanted: usize) -> bool {
-        let Some(separator) = self.window.separator else { return true };
-        (1..wanted)
-            .try_fold(self.window.at, |from, _| Some(self.find(from, separator)? + separator.len()))
-            .is_some()
-    }
-
-    fn list(&mut self, field: &'p Field, index: Option<u32>, count: &Count, item: &'p Field) -> Walk<'p> {
-        let (node, mut done) = (self.nodes.len(), 0);
-        let cells_wanted = if self.window.separator.is_some() { cells(item) } else { 0 };
-        let read = self.nested(field, index, |this| {
-            let count = this.count(field, count)?;
-            while count.map_or_else(|| this.has_more() && this.has_cells(cells_wanted), |count| done < count)
-            {
-                if let Kind::Group(group) = &item.kind {
-                    this.slots[group.slots.clone()].fill(NO_KEY);
-                }
-                this.field(item, Some(done as u32))?;
-                done += 1;
-            }
-            Ok(())
-        });
-        if let Some(node) = self.nodes.get_mut(node) {
-            node.value = Value::List(done);
-        }
-        read
-    }
-
-    /// Where none fits, the one that got furthest says why.
-    fn either(&mut self, field: &'p Field, either: &'p Either) -> Walk<'p> {
-        let (window, nodes, doubts) = (self.window, self.nodes.len(), self.doubts.len());
-        let mut furthest = Misfit { field, at: 0, why: Why::TooIntricate };
-        for alternative in &either.alternatives {
-            let read = self.field(&alternative.field, None);
-            match read.and_then(|()| {
-                if self.has_more() { self.misfit(field, Why::LeftOver(self.left())) } else { Ok(()) }
-            }) {
-                Ok(()) => {
-                    self.doubts.extend(alternative.warning.as_ref().map(Doubt::Stated));
-                    return Ok(());
-                }
-                Err(misfit) if misfit.at > furthest.at || furthest.why == Why::TooIntricate => {
-                    furthest = misfit
-                }
-                Err(_) => {}
-            }
-            if let Kind::Group(group) = &alternative.field.kind {
-                self.slots[group.slots.clone()].fill(NO_KEY);
-            }
-            self.window = window;
-            self.nodes.truncate(nodes);
-            self.doubts.truncate(doubts);
-        }
-        Err(furthest)
-    }
-
-    /// A map only names what is there already, so it changes no frame's status.
-    fn mapped(&mut self, field: &'p Field, mapped: &'p Mapped) -> Walk<'p> {
-        let first = match &mapped.first {
-            FirstRegister::Fixed(first) => Some(*first),
-            FirstRegister::Field(slot) => Some(self.slots[*slot]).filter(|&key| key != NO_KEY),
-            FirstRegister::Request(name) => {
-                self.request.and_then(|fields| fields.get(name)?.as_i64()).map(i128::from)
-            }
-        };
-        let Some(first) = first.filter(|_| self.keeps_nodes) else { return Ok(()) };
-        let (registers, window, nodes, doubts) =
-            (self.previous.clone(), self.window, self.nodes.len(), self.doubts.len());
-        self.nested(field, None, |this| {
-            for (register, value) in &mapped.map.values {
-                let offset = usize::try_from((register - first) * mapped.map.register_size as i128);
-                let Some(offset) = offset.ok().filter(|offset| *offset < registers.len()) else { continue };
-                let before = this.nodes.len();
-                this.window = Window {
-                    at: registers.start + offset,
-                    end: registers.end,
-                    depth: window.depth + 1,
-                    separator: None,
-                    ..window
-                };
-                if this.field(value, None).is_err() {
-                    this.nodes.truncate(before);
-                }
-            }
-            Ok(())
-        })?;
-        self.nodes.truncate(if self.nodes.len() == nodes + 1 { nodes } else { usize::MAX });
-        self.doubts.truncate(doubts);
-        (self.window, self.previous) = (window, registers);
-        Ok(())
-    }
-}
-
-/// The cells that a field takes at least.
-fn cells(field: &Field) -> usize {
-    match &field.kind {
-        _ if field.is_conditional() => 0,
-        _ if field.takes_a_cell() => 1,
-        Kind::Group(group) => group.fields.iter().map(cells).sum(),
-        _ => 0,
     }
 }

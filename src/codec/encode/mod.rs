@@ -3,57 +3,19 @@
 //! Counts and sizes can stand before what they count, so the walk is made twice: the first finds
 //! them, and the second writes them.
 
-use std::fmt;
+mod error;
+mod structure;
 
 use serde_json::Value as Json;
 
+pub use self::error::{EncodeError, FieldError};
 use super::write_frame;
 use super::write_value::{self, expected};
 use crate::definition::{
-    Binding, Condition, Count, Either, Extent, Field, Fields, Group, IntFormat, Key, Kind, Meaning,
-    MessageId, NO_KEY, Protocol, Role, Scalar, Sender, Slot, Wire, limits,
+    Binding, Condition, Extent, Field, Fields, IntFormat, Key, Kind, Meaning, MessageId, NO_KEY, Protocol,
+    Role, Scalar, Sender, Slot, Wire, limits,
 };
-use crate::text::{Text, excerpt, unknown_name};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct FieldError {
-    /// A JSON pointer into the fields; empty for the frame as a whole.
-    pub pointer: String,
-    pub cause: Text,
-}
-
-/// Every fault found, in the order of the fields.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub struct EncodeError(pub Vec<FieldError>);
-
-impl EncodeError {
-    pub fn text(&self) -> Text {
-        let line = |error: &FieldError, language| {
-            let step = |step: &str| {
-                if step.parse::<usize>().is_ok() { format!("[{step}]") } else { format!(".{step}") }
-            };
-            let path: String = error.pointer.split('/').skip(1).map(step).collect();
-            let path =
-                if path.is_empty() { path } else { format!("{}: ", excerpt(path.trim_start_matches('.'))) };
-            path + error.cause.get(language)
-        };
-        Text::each(|language| {
-            self.0.iter().take(16).map(|error| line(error, language)).collect::<Vec<_>>().join("; ")
-        })
-    }
-}
-
-impl fmt::Display for EncodeError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.text().fmt(formatter)
-    }
-}
-
-impl From<Text> for EncodeError {
-    fn from(cause: Text) -> Self {
-        Self(vec![FieldError { pointer: String::new(), cause }])
-    }
-}
+use crate::text::{Text, unknown_name};
 
 /// Writes `message` in the first shape and layout that holds `fields`.
 pub fn encode(protocol: &Protocol, message: MessageId, fields: &Fields) -> Result<Vec<u8>, EncodeError> {
@@ -126,6 +88,17 @@ struct Record<'v> {
 enum Source<'r, 'v> {
     Record(&'r mut Record<'v>),
     Item(&'v Json),
+}
+
+impl Source<'_, '_> {
+    /// Among separated values, null is an empty cell, unless the field has a number for it.
+    fn is_blank(&self, field: &Field) -> bool {
+        let value = match self {
+            Self::Record(record) => record.values.get(&field.name).filter(|_| field.is_given()),
+            Self::Item(value) => Some(*value),
+        };
+        value.is_some_and(Json::is_null) && field.scalar().is_some_and(|scalar| scalar.no_reading.is_none())
+    }
 }
 
 struct Encoder {
@@ -253,7 +226,12 @@ impl<'p> Encoder {
                 return this.contents(field, source, out);
             }
             let (mut inner, errors) = (Out::default(), this.errors.len());
-            this.contents(field, source, &mut inner);
+            if out.separator.is_some() && source.is_blank(field) {
+                this.value(field, source);
+                field.slot.into_iter().for_each(|slot| this.slots[slot] = NO_KEY);
+            } else {
+                this.contents(field, source, &mut inner);
+            }
             let is_empty_cell = out.separator.is_some() && inner.bytes.is_empty();
             let mut bytes = if this.errors.len() > errors || is_empty_cell {
                 inner.bytes
@@ -342,9 +320,7 @@ impl<'p> Encoder {
             (Kind::List(count, item), source) => match self.value(field, source).map(write_value::items) {
                 Some(Ok(items)) => {
                     self.count(count, items.len(), &mut out.bytes);
-                    for (index, value) in items.iter().enumerate() {
-                        self.at(&index.to_string(), |this| this.field(item, Source::Item(value), out));
-                    }
+                    self.items(item, items, out);
                 }
                 Some(Err(cause)) => self.fail(cause),
                 None => {}
@@ -374,81 +350,6 @@ impl<'p> Encoder {
                     Err(value) => self.fail(expected(&text!("fields in {{ }}", " {{ }} 中的字段"), value)),
                 }
             }
-        }
-    }
-
-    /// Counts a field's values as used, so that one fault is reported once.
-    fn excuse(&mut self, field: &Field, source: Source) {
-        if let Source::Record(record) = source {
-            let names =
-                field.members().into_iter().filter_map(|member| record.values.get_key_value(&member.name));
-            record.used.extend(names.map(|(name, _)| name.as_str()));
-        }
-    }
-
-    fn members(&mut self, field: &'p Field, record: &mut Record, out: &mut Out<'p>) {
-        match &field.kind {
-            Kind::Group(Group { fields, separator, slots }) => {
-                self.slots[slots.clone()].fill(NO_KEY);
-                out.separator = separator.as_deref().or(out.separator);
-                fields.iter().for_each(|field| self.field(field, Source::Record(record), out));
-            }
-            Kind::Bits(format, members) => {
-                let mut container = 0;
-                for (member, scalar) in members.iter().filter_map(|member| Some((member, member.scalar()?))) {
-                    let raw = self.at(&member.name, |this| {
-                        this.scalar(member, scalar, Source::Record(record), &mut Vec::new())
-                    });
-                    if let (Some(raw), Wire::Bits { shift, width, .. }) = (raw, &scalar.wire) {
-                        container |= (raw as u64 & u64::MAX >> (64 - width)) << shift;
-                    }
-                }
-                out.bytes.extend(format.scatter(container));
-            }
-            Kind::Either(either) => self.either(field, either, record, out),
-            _ => {}
-        }
-    }
-
-    /// Writes the pinned alternative, or the first that holds every value, or else reports the nearest.
-    fn either(&mut self, field: &'p Field, either: &'p Either, record: &mut Record, out: &mut Out<'p>) {
-        let members = field.members();
-        let given: Vec<&String> =
-            record.values.keys().filter(|name| members.iter().any(|member| member.name == **name)).collect();
-        let (errors, used, counters, cells, size) =
-            (self.errors.len(), record.used.len(), self.counters.clone(), out.cells, out.bytes.len());
-        let mut nearest = (usize::MAX, 0);
-        let pinned = record
-            .values
-            .get(&either.pin)
-            .and_then(Json::as_u64)
-            .map(|pin| pin as usize)
-            .filter(|pin| *pin < either.alternatives.len());
-        for (index, alternative) in either.alternatives.iter().enumerate().filter(|_| pinned.is_none()) {
-            self.field(&alternative.field, Source::Record(record), out);
-            let unused = given.iter().filter(|name| !record.used.contains(&name.as_str())).count();
-            let distance = 1000 * unused + self.errors.len() - errors;
-            if distance == 0 && self.fuel > 0 {
-                return;
-            }
-            nearest = nearest.min((distance, index));
-            self.errors.truncate(errors);
-            self.counters.clone_from(&counters);
-            record.used.truncate(used);
-            out.bytes.truncate(size);
-            out.cells = cells;
-        }
-        self.field(&either.alternatives[pinned.unwrap_or(nearest.1)].field, Source::Record(record), out);
-    }
-
-    fn count(&mut self, count: &Count, found: usize, out: &mut Vec<u8>) {
-        match count {
-            Count::Fixed(count) if *count != found => {
-                self.fail(text!("has {found} items, expected {count}", "有 {found} 项，应为 {count} 项"))
-            }
-            Count::Fixed(_) | Count::Rest => {}
-            Count::Prefixed(format) => self.prefix(format, found, out),
-            Count::Referenced(slot) => self.count_is(*slot, found),
         }
     }
 

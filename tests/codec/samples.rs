@@ -1,0 +1,191 @@
+//! Seeded random values for any message, made from its definition alone, and damage to do to frames.
+
+use chrono::DateTime;
+use fastrand::Rng;
+use framewright::codec::encode;
+use framewright::definition::{
+    Binding, Condition, Count, Extent, Field, Fields, Key, Kind, Meaning, MessageId, NO_KEY, Protocol, Role,
+    Scalar, Scale, TimeKind, Wire, key_of,
+};
+use framewright::hex;
+use serde_json::{Number, Value as Json};
+
+struct Sampler<'r> {
+    rng: &'r mut Rng,
+    slots: Vec<Key>,
+    /// Lists that share a count must be equally long.
+    shared_count: usize,
+}
+
+/// Values for `message`, and their frame. Values that the frame cannot hold are drawn again.
+pub fn sample(protocol: &Protocol, message: MessageId, rng: &mut Rng) -> (Fields, Vec<u8>) {
+    let binding = protocol.writable(message).next().unwrap();
+    let mut last_error = None;
+    for _ in 0..200 {
+        let fields = values(binding, rng);
+        match encode(protocol, message, &fields) {
+            Ok(frame) => return (fields, frame),
+            Err(error) => last_error = Some(error),
+        }
+    }
+    panic!("{} {}: {last_error:?}", protocol.id, protocol.messages[message].name);
+}
+
+/// Frames of random messages, each followed by a reply if it has one.
+pub fn conversation(protocol: &Protocol, frames: usize, rng: &mut Rng) -> Vec<Vec<u8>> {
+    let mut all = Vec::new();
+    while all.len() < frames {
+        let message = rng.usize(..protocol.messages.len());
+        let reply = protocol.messages[message].reply.as_ref().and_then(|reply| rng.choice(&reply.messages));
+        all.extend([Some(&message), reply].into_iter().flatten().map(|&id| sample(protocol, id, rng).1));
+    }
+    all
+}
+
+pub fn noise(size: usize, rng: &mut Rng) -> Vec<u8> {
+    (0..size).map(|_| rng.u8(..)).collect()
+}
+
+/// A flipped bit, a lost byte, a frame cut short, or random bytes in its place.
+pub fn damaged(frame: &[u8], rng: &mut Rng) -> Vec<u8> {
+    let (mut frame, at) = (frame.to_vec(), rng.usize(..frame.len()));
+    match rng.u8(..4) {
+        0 => frame[at] ^= 1 << rng.u8(..8),
+        1 => drop(frame.remove(at)),
+        2 => frame.truncate(at),
+        _ => frame = noise(frame.len(), rng),
+    }
+    frame
+}
+
+fn values(binding: &Binding, rng: &mut Rng) -> Fields {
+    let shared_count = rng.usize(1..12);
+    let mut sampler = Sampler { rng, slots: vec![NO_KEY; binding.slot_count], shared_count };
+    let mut fields = Fields::new();
+    binding.fields().for_each(|field| sampler.member(field, &mut fields));
+    fields
+}
+
+impl Sampler<'_> {
+    fn member(&mut self, field: &Field, record: &mut Fields) {
+        let is_present = field.conditions.iter().all(|condition| match condition {
+            Condition::Bit(..) => self.rng.bool(),
+            _ => condition.holds(&self.slots),
+        });
+        match (&field.kind, field.role, field.slot) {
+            _ if !is_present => {}
+            (Kind::Mapped(_), ..) => {}
+            (_, Role::Pinned(key), Some(slot)) => self.slots[slot] = key,
+            _ if field.is_given() => drop(record.insert(field.name.clone(), self.value(field))),
+            _ => self.members(field, record),
+        }
+    }
+
+    fn members(&mut self, field: &Field, record: &mut Fields) {
+        let members = match &field.kind {
+            Kind::Switch(switch) => switch.case(&self.slots).into_iter().collect(),
+            Kind::Either(either) => {
+                let sound: Vec<_> = either.alternatives.iter().filter(|one| one.warning.is_none()).collect();
+                vec![&self.rng.choice(sound).unwrap().field]
+            }
+            _ => field.children(),
+        };
+        // An optional field can only be left out with all after it.
+        for member in members {
+            if member.optional && self.rng.bool() {
+                break;
+            }
+            self.member(member, record);
+        }
+    }
+
+    fn count(&mut self, count: &Count) -> usize {
+        match count {
+            Count::Fixed(count) => *count,
+            Count::Referenced(_) => self.shared_count,
+            Count::Rest | Count::Prefixed(_) => self.rng.usize(..4),
+        }
+    }
+
+    fn value(&mut self, field: &Field) -> Json {
+        match &field.kind {
+            Kind::Scalar(scalar) => {
+                let (raw, value) = self.scalar(field, scalar);
+                field.slot.into_iter().for_each(|slot| self.slots[slot] = raw);
+                value
+            }
+            Kind::List(count, item) => (0..self.count(count)).map(|_| self.value(item)).collect(),
+            _ => {
+                let mut record = Fields::new();
+                self.members(field, &mut record);
+                record.into()
+            }
+        }
+    }
+
+    fn scalar(&mut self, field: &Field, scalar: &Scalar) -> (Key, Json) {
+        let size = if let Extent::Fixed(size) = field.extent { size } else { self.rng.usize(1..9) };
+        let value = match (&scalar.meaning, &scalar.wire) {
+            (Meaning::Enum(values), _) => {
+                let variant = self.rng.choice(&values.variants).unwrap();
+                return (variant.key, variant.name.as_str().into());
+            }
+            (Meaning::Flag, _) => {
+                let flag = self.rng.bool();
+                return (flag.into(), flag.into());
+            }
+            (_, Wire::Int(_) | Wire::SizedInt { .. } | Wire::Bits { .. }) => return self.whole(scalar),
+            (_, Wire::Number { .. }) if !field.optional && self.rng.u8(..8) == 0 => Json::Null,
+            (_, Wire::Number { decimals: 0, .. }) => self.rng.u8(..100).into(),
+            (_, Wire::Number { .. } | Wire::Float(_)) => (f64::from(self.rng.i16(-9999..9999)) / 8.0).into(),
+            // A code such as NMEA's talker can make the frame another kind.
+            (_, Wire::Text { .. }) if scalar.default.is_some() => scalar.default.clone().into(),
+            (_, Wire::Text { .. }) => {
+                let words: String = (0..size).map(|_| self.rng.alphanumeric()).collect();
+                return (key_of(words.as_bytes()), words.into());
+            }
+            (_, Wire::Digits(_)) => (0..size * 2).map(|_| self.rng.digit(10)).collect::<String>().into(),
+            (_, Wire::Bytes) => hex::format(&noise(size, self.rng)).into(),
+            (_, Wire::Bitmap { first, .. }) => {
+                (0..size as i64 * 8).filter(|_| self.rng.bool()).map(|bit| *first as i64 + bit).collect()
+            }
+            (_, Wire::Booleans(Count::Rest)) => (0..size * 8).map(|_| self.rng.bool()).collect(),
+            (_, Wire::Booleans(count)) => (0..self.count(count)).map(|_| self.rng.bool()).collect(),
+        };
+        (NO_KEY, value)
+    }
+
+    /// The ends of the range, small numbers and any others, in equal parts.
+    fn whole(&mut self, scalar: &Scalar) -> (Key, Json) {
+        let (mut least, mut most) = scalar.raw_range().unwrap().into_inner();
+        let scale = if let Meaning::Number { scale, .. } = scalar.meaning { scale } else { Scale::NONE };
+        if let Some(range) = &scalar.range {
+            let raw = |value: &f64| ((value - scale.offset) / scale.factor).round() as Key;
+            (least, most) = (least.max(raw(range.start())), most.min(raw(range.end())));
+        }
+        if matches!(scalar.meaning, Meaning::Time(_)) {
+            most = most.min(u32::MAX.into());
+        }
+        let raw = match self.rng.u8(..6) {
+            0 => least,
+            1 => most,
+            2 | 3 => self.rng.i128(0..4).clamp(least, most),
+            _ => self.rng.i128(least..=most),
+        };
+        let value = match scalar.meaning {
+            _ if scalar.no_reading == Some(raw) => Json::Null,
+            Meaning::Time(format) => {
+                let pattern = match format.kind {
+                    TimeKind::DateTime => "%Y-%m-%dT%H:%M:%S%.fZ",
+                    TimeKind::Date => "%Y-%m-%d",
+                    TimeKind::TimeOfDay => "%H:%M:%S%.f",
+                };
+                let time = DateTime::from_timestamp_millis(format.epoch_ms + raw as i64 * format.tick_ms);
+                time.unwrap().format(pattern).to_string().into()
+            }
+            _ if scale == Scale::NONE => Number::from_i128(raw).unwrap().into(),
+            _ => scale.apply(raw as f64).into(),
+        };
+        (raw, value)
+    }
+}

@@ -1,0 +1,127 @@
+//! Seeded properties of whole streams: sound, damaged and random.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use framewright::codec::{Decoded, split};
+use framewright::definition::Protocol;
+use framewright::hex;
+use framewright::text::Language;
+
+use crate::samples::{conversation, damaged, noise};
+use crate::support::{Line, all_protocols, built_ins};
+
+/// Sound frames, heavily damaged ones, random bytes, and the protocol's own bytes shuffled.
+fn streams(protocol: &Protocol, rng: &mut Rng) -> [Vec<u8>; 4] {
+    let frames = conversation(protocol, 30, rng);
+    let harmed = frames.iter().flat_map(|frame| if rng.bool() { damaged(frame, rng) } else { frame.clone() });
+    let harmed = harmed.collect();
+    let piece = |_| {
+        let frame = rng.choice(&frames).unwrap();
+        let start = if rng.bool() { 0 } else { rng.usize(..frame.len()) };
+        frame[start..].iter().take(rng.usize(1..8)).copied()
+    };
+    let shuffled = (0..150).flat_map(piece).collect();
+    [frames.concat(), harmed, noise(600, rng), shuffled]
+}
+
+fn each_stream(seed: u64, test: impl Fn(&Protocol, &[u8], &mut Rng)) {
+    let mut rng = Rng::with_seed(seed);
+    for protocol in all_protocols() {
+        for _ in 0..6 {
+            streams(&protocol, &mut rng).iter().for_each(|stream| test(&protocol, stream, &mut rng));
+        }
+    }
+}
+
+#[test]
+fn any_cutting_gives_the_same_rows() {
+    each_stream(1, |protocol, stream, rng| {
+        let whole = split(protocol, stream);
+        for longest_read in [1, 5, 60] {
+            let (mut line, mut rest) = (Line::new(protocol), stream);
+            while !rest.is_empty() {
+                let read = rest.split_off(..rng.usize(1..=longest_read).min(rest.len()));
+                line.feed(read);
+            }
+            line.feed(None);
+            for ((row, verdict), (cut_row, cut_verdict)) in whole.iter().zip(&line.rows) {
+                assert!(
+                    row == cut_row && verdict == cut_verdict,
+                    "{}: {} {verdict:?} became {} {cut_verdict:?}",
+                    protocol.id,
+                    hex::format(row),
+                    hex::format(cut_row)
+                );
+            }
+            assert_eq!(line.rows.len(), whole.len());
+        }
+    });
+}
+
+#[test]
+fn every_byte_is_in_one_row_and_every_row_can_be_shown() {
+    each_stream(2, |protocol, stream, rng| {
+        let mut line = Line::new(protocol);
+        for read in stream.chunks(17) {
+            line.feed(Some(read));
+            if rng.u8(..8) == 0 {
+                line.feed(None);
+                assert_eq!(line.pending(), 0);
+            }
+        }
+        line.feed(None);
+        assert_eq!(line.rows.iter().flat_map(|(row, _)| row).copied().collect::<Vec<_>>(), stream);
+        for (row, verdict) in &line.rows {
+            let decoded = Decoded::new(protocol, row, *verdict, None);
+            let case = format!("{} {}", protocol.id, hex::format(row));
+            assert!(!row.is_empty());
+            assert!(verdict.status.is_good() || !decoded.summary(Language::Zh, 200).is_empty(), "{case}");
+            for (path, node) in decoded.paths() {
+                assert!(row.get(node.bytes.clone()).is_some(), "{case}: {path} at {:?}", node.bytes);
+                assert!(!node.label(Language::En).is_empty(), "{case}");
+            }
+        }
+    });
+}
+
+#[test]
+fn with_one_frame_in_ten_damaged_the_others_are_recovered() {
+    for protocol in built_ins() {
+        let mut rng = Rng::with_seed(3);
+        let pool = conversation(&protocol, 1000, &mut rng);
+        let (mut stream, mut intact) = (Vec::new(), BTreeSet::new());
+        for frame in pool.iter().cycle().take(20_000) {
+            if rng.u8(..10) == 0 {
+                stream.extend(damaged(frame, &mut rng));
+            } else {
+                stream.extend(frame);
+                intact.insert((stream.len(), frame.len()));
+            }
+        }
+        let (all, mut end) = (intact.len(), 0);
+        for (row, verdict) in split(&protocol, &stream) {
+            end += row.len();
+            if verdict.message(&protocol).is_some() {
+                intact.remove(&(end, row.len()));
+            }
+        }
+        println!("{}: lost {} of {all}", protocol.id, intact.len());
+        assert!(intact.len() * 1000 <= all, "{}: lost {} of {all}", protocol.id, intact.len());
+    }
+}
+
+#[test]
+fn endless_false_starts_keep_few_bytes_waiting() {
+    let mut rng = Rng::with_seed(4);
+    for protocol in built_ins() {
+        let longest = protocol.shapes.iter().map(|shape| shape.overhead() + shape.max_payload).max().unwrap();
+        for frame in conversation(&protocol, 4, &mut rng) {
+            let (mut line, start) = (Line::new(&protocol), &frame[..rng.usize(1..frame.len())]);
+            for _ in 0..(3 * longest + 600).div_ceil(start.len()) {
+                line.feed(Some(start));
+                assert!(line.pending() <= 3 * longest + 256, "{} {}", protocol.id, hex::format(start));
+            }
+        }
+    }
+}

@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod builtins;
+mod docs;
 mod fields;
 mod frames;
 mod framing;

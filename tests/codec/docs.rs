@@ -1,0 +1,33 @@
+//! The TOML blocks of each page add up to one definition, whose examples pass.
+
+use framewright::codec::examples;
+use framewright::definition::Protocol;
+use serde_json::json;
+
+use crate::support::{encoded, load, rows};
+
+const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
+
+fn blocks(page: &str) -> Vec<&str> {
+    page.split("```toml").skip(1).map(|rest| rest.split_once("```").unwrap().0).collect()
+}
+
+fn checked(page: &str) -> Protocol {
+    let protocol = load(&blocks(page).concat());
+    assert!(!protocol.examples.is_empty());
+    assert_eq!(examples::check(&protocol), []);
+    protocol
+}
+
+#[test]
+fn the_references_definition_works() {
+    checked(include_str!("../../docs/format.md"));
+}
+
+#[test]
+fn the_tutorial_works_as_it_says() {
+    let protocol = checked(TUTORIAL);
+    assert_eq!(rows(&load(blocks(TUTORIAL)[0]), &protocol.examples[0].bytes), ["warning unknown 6"]);
+    let frame = encoded(&protocol, "set_fan", &json!({ "fan": "automatic" })).unwrap();
+    assert!(TUTORIAL.lines().any(|line| line == frame), "{frame}");
+}

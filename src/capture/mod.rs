@@ -1,16 +1,25 @@
 //! The record of a line. Bytes, directions, times and line events are the truth; rows are an index
 //! over them that a protocol gives, and fields are decoded on demand.
 
+pub mod export;
+pub mod filter;
+pub mod import;
 mod journal;
+mod pass;
+mod paths;
 mod record;
+pub mod replay;
 mod row;
+mod rtac;
+pub mod series;
 mod statistics;
 mod store;
 mod stream;
 
 pub use journal::{DamagedJournal, JOURNAL_VERSION};
+pub use pass::Pass;
 pub use record::{Content, Record};
-pub use row::{Row, RowKind, RowRef};
+pub use row::{Requests, Row, RowKind, RowRef};
 pub use statistics::{MessageStatistics, Statistics};
 pub use store::{Capture, Unsaved};
 pub use stream::Stream;

@@ -33,6 +33,17 @@ impl<'a> Record<'a> {
         Self { time: Some(time), content }
     }
 
+    pub fn into_owned(self) -> Record<'static> {
+        let content = match self.content {
+            Content::Bytes(direction, bytes) => Content::Bytes(direction, bytes.into_owned().into()),
+            Content::Idle(direction) => Content::Idle(direction),
+            Content::Tick => Content::Tick,
+            Content::Timeout(ms) => Content::Timeout(ms),
+            Content::Line(event) => Content::Line(event),
+        };
+        Record { time: self.time, content }
+    }
+
     /// What follows the last record of an input, so that every byte is in a row.
     pub fn ending() -> [Self; 3] {
         [None, Some(Direction::Tx), Some(Direction::Rx)]

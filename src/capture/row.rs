@@ -34,6 +34,9 @@ pub struct Row {
     pub kind: RowKind,
     pub direction: Option<Direction>,
     pub breach: Option<Breach>,
+    /// The line was recorded as idle right after this row, which pcapng must keep for the rows to
+    /// come back the same.
+    pub(super) is_before_idle: bool,
 }
 
 impl Row {
@@ -47,6 +50,7 @@ impl Row {
             kind: RowKind::Line,
             direction: None,
             breach: None,
+            is_before_idle: false,
         }
     }
 
@@ -123,6 +127,9 @@ impl Row {
         self.interval().filter(|_| self.rows_after_request > 0 && self.kind != RowKind::Timeout)
     }
 }
+
+/// Finds a request by its row's index, for a reply that cannot be read alone.
+pub type Requests<'a> = &'a dyn Fn(usize) -> Option<RowRef<'a>>;
 
 /// A row with its place and its bytes.
 #[derive(Clone, Copy, Debug)]

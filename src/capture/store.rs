@@ -10,6 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::journal::{self, DamagedJournal};
+use super::pass::feed_marking_idle;
 use super::record::{Content, Record};
 use super::row::{Row, RowRef};
 use super::statistics::Statistics;
@@ -156,7 +157,7 @@ impl Capture {
             statistics.count_bytes(*direction, bytes.len());
         }
         let page = blocks[block].page.get_or_insert_default();
-        stream.feed(protocol, record, |row| {
+        feed_marking_idle(stream, protocol, record, &mut |row| {
             statistics.count_row(protocol, &row);
             page.push(row);
         });
@@ -241,7 +242,7 @@ impl Capture {
         };
         let (mut stream, mut page) = (entry.clone(), Page::default());
         for record in journal::read(journal.as_deref().unwrap_or(stored)).flatten() {
-            stream.feed(&self.protocol, &record, |row| page.push(row));
+            feed_marking_idle(&mut stream, &self.protocol, &record, &mut |row| page.push(row));
         }
         self.keep_page(block, page);
     }

@@ -1,57 +1,118 @@
 //! `framewright decode`
 
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::io::{self, Write};
 
+use super::Failure;
+use super::input::{Log, LogFlags};
 use super::protocol::OptionFlags;
-use super::{Failure, input};
-use crate::capture::{Capture, Record};
-use crate::charset::decode_file;
+use crate::capture::export::{self, Exporter, Format};
+use crate::capture::{Content, Pass, Record, RowRef};
+use crate::codec::Decoded;
+use crate::definition::{Protocol, UNKNOWN_MESSAGE};
 use crate::hex;
-use crate::text::Language;
+use crate::line::{Direction, SECOND, Time};
+use crate::text::{Language, printable};
+
+/// The table's hex goes on in further lines after this many bytes.
+const BYTES_A_LINE: usize = 16;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A built-in's id, or a .toml file
+    /// A built-in's id, a .toml file, or `auto` to choose among the built-ins
     #[arg(long)]
     protocol: String,
     #[command(flatten)]
     options: OptionFlags,
-    /// How the file is written
-    #[arg(long, default_value = "auto", value_parser = ["auto", "raw", "hex"])]
-    format: String,
     /// Print one JSON object for each row
     #[arg(long)]
     json: bool,
-    /// The capture or log; - is the standard input
-    file: PathBuf,
+    #[command(flatten)]
+    log: LogFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let protocol = Arc::new(arguments.options.load(&arguments.protocol)?);
-    let file = input::read(&arguments.file, 1 << 30)?;
-    let as_hex = || hex::parse(&decode_file(&file)?).map_err(|error| error.text());
-    let bytes = match arguments.format.as_str() {
-        "raw" => file.clone(),
-        "hex" => as_hex()?,
-        _ => as_hex().unwrap_or_else(|_| file.clone()),
-    };
-    let mut capture = Capture::new(protocol.clone(), usize::MAX);
-    capture.append(&Record::bytes(None, None, bytes));
-    Record::ending().iter().for_each(|record| capture.append(record));
-    let (mut out, mut offset) = (BufWriter::new(io::stdout().lock()), 0);
-    for row in (0..capture.row_count()).filter_map(|index| capture.row(index)) {
-        let decoded = capture.decode(&row);
-        if arguments.json {
-            writeln!(out, "{}", row.json(&protocol, &decoded, offset))?;
-        } else {
-            let (status, message) =
-                (row.row.status_name(), row.row.subject().message_name(&protocol).unwrap_or("-"));
-            let (summary, hex) = (decoded.summary(Language::En, 400), hex::format_start(row.bytes(), 32));
-            writeln!(out, "{offset:>8}  {status:<7}  {message:<20}  {hex}  {summary}")?;
+    let (mut log, protocol) = Log::with_protocol(&arguments.log, &arguments.protocol, &arguments.options)?;
+    let (mut pass, mut text) = (Pass::default(), Vec::new());
+    let mut json = Exporter::new(Format::Jsonl, &protocol, log.has_instants, &mut text);
+    let mut table = Table::new(&protocol, log.waiting());
+    while let Some(records) = log.take()? {
+        for record in &records {
+            pass.feed(&protocol, record, &mut |row, requests| match arguments.json {
+                true if row.bytes().is_empty() => {}
+                true => json.row(&protocol, &row, requests, &mut text),
+                false => text.extend(table.lines(&protocol, &row, &row.decode(&protocol, requests)).bytes()),
+            });
+            if text.len() > 1 << 20 {
+                io::stdout().write_all(&std::mem::take(&mut text))?;
+            }
         }
-        offset += row.bytes().len() as u64;
+        io::stdout().write_all(&std::mem::take(&mut text))?;
     }
-    Ok(out.flush()?)
+    Ok(io::stdout().flush()?)
+}
+
+/// Rows for people. The columns are fixed from the start of the log, so that it can stream.
+struct Table {
+    /// `None` when the log has no times.
+    time_width: Option<usize>,
+    has_directions: bool,
+    message_width: usize,
+    offset: u64,
+    has_heading: bool,
+}
+
+/// A date and time, the time of a log that has no date, or seconds before an analyser's trigger.
+fn clock(time: Time) -> String {
+    let (seconds, microseconds) = (time / SECOND, time % SECOND);
+    match export::date_time(time) {
+        Some(moment) => moment.replace('T', " "),
+        None if time < 0 => export::seconds(time),
+        None => {
+            format!("{:02}:{:02}:{:02}.{microseconds:06}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        }
+    }
+}
+
+impl Table {
+    fn new(protocol: &Protocol, start: &[Record]) -> Self {
+        let names = protocol.messages.iter().map(|message| message.name.chars().count());
+        Self {
+            time_width: start.iter().find_map(|record| record.time).map(|time| clock(time.max(0)).len()),
+            has_directions: start.iter().any(|record| matches!(record.content, Content::Bytes(Some(_), _))),
+            message_width: names.fold(UNKNOWN_MESSAGE.len(), usize::max),
+            offset: 0,
+            has_heading: false,
+        }
+    }
+
+    /// The columns before the hex.
+    fn start(&self, [offset, time, direction, status, message]: [&str; 5]) -> String {
+        let time = self.time_width.map(|width| format!("{time:<width$}  ")).unwrap_or_default();
+        let direction = if self.has_directions { format!("{direction:<3}  ") } else { String::new() };
+        format!("{offset:>9}  {time}{direction}{status:<7}  {message:<0$}", self.message_width)
+    }
+
+    fn lines(&mut self, protocol: &Protocol, row: &RowRef, decoded: &Decoded) -> String {
+        let line = |start: &str, hex: &str, summary: &str| {
+            format!("{start}  {hex:<0$}  {summary}", BYTES_A_LINE * 3 - 1).trim_end().to_owned() + "\n"
+        };
+        let mut lines = String::new();
+        if !std::mem::replace(&mut self.has_heading, true) {
+            lines +=
+                &line(&self.start(["offset", "time", "dir", "status", "message"]), "hex", "values and notes");
+        }
+        let start = self.start([
+            &self.offset.to_string(),
+            &row.row.time().map(clock).unwrap_or_default(),
+            row.row.direction.map_or("", Direction::name),
+            row.row.status_name(),
+            row.row.subject().message_name(protocol).unwrap_or("-"),
+        ]);
+        let mut hex = row.bytes().chunks(BYTES_A_LINE).map(hex::format);
+        lines +=
+            &line(&start, &hex.next().unwrap_or_default(), &printable(&decoded.summary(Language::En, 400)));
+        lines.extend(hex.map(|hex| line(&self.start([""; 5]), &hex, "")));
+        self.offset += row.bytes().len() as u64;
+        lines
+    }
 }

@@ -1,0 +1,147 @@
+//! CSV for a spreadsheet: a column for each field of the definition, and cells that stay what they are.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value as Json;
+
+use crate::capture::paths;
+use crate::capture::row::RowRef;
+use crate::codec::Decoded;
+use crate::definition::{Fields, Kind, Protocol};
+use crate::hex;
+use crate::line::Direction;
+use crate::text::{Text, printable};
+
+const OWN_COLUMNS: [&str; 8] =
+    ["time", "date_time", "direction", "status", "message", "hex", "notes", "event"];
+/// Fields beyond these share a last column, as JSON.
+const MOST_COLUMNS: usize = 1000;
+const OTHERS: &str = "other_fields";
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+/// Excel rounds a number of more digits.
+const MOST_DIGITS: usize = 15;
+
+pub struct Writer {
+    has_instants: bool,
+    /// The place of each path among the fields' columns.
+    columns: BTreeMap<String, usize>,
+    has_others: bool,
+}
+
+/// A leading apostrophe keeps a spreadsheet from reading text as a formula, a number or a date.
+fn text_cell(text: &str) -> String {
+    let starts_formula = |text: &str| {
+        text.trim_start_matches(|c: char| c.is_whitespace() || c == '"').starts_with(FORMULA_STARTS)
+    };
+    let text = printable(text);
+    let is_numeric = text.contains(|c: char| c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_digit() || " .,:/-+%$()eE".contains(c));
+    let mut cell = String::with_capacity(text.len() + 1);
+    // Where the list separator is `;`, Excel starts a new cell at each, whatever the quotes.
+    for (index, part) in text.split(';').enumerate() {
+        cell.extend((index > 0).then_some(';'));
+        cell.extend((starts_formula(part) || (index == 0 && is_numeric)).then_some('\''));
+        cell.push_str(part);
+    }
+    cell
+}
+
+/// `12` would become a number, and `01 02` perhaps a date.
+fn hex_cell(bytes: &[u8]) -> String {
+    let text = hex::format(bytes);
+    let is_numeric =
+        (1..=3).contains(&bytes.len()) && text.bytes().all(|c| c.is_ascii_digit() || b" E".contains(&c));
+    if is_numeric { format!("0x{}", text.replace(' ', " 0x")) } else { text }
+}
+
+fn value_cell(value: &Json) -> String {
+    match value {
+        Json::Null => String::new(),
+        Json::String(text) => text_cell(text),
+        Json::Number(number)
+            if number.is_f64() || number.to_string().trim_start_matches('-').len() <= MOST_DIGITS =>
+        {
+            number.to_string()
+        }
+        _ => text_cell(&value.to_string()),
+    }
+}
+
+fn write_line(cells: &[String], out: &mut Vec<u8>) {
+    for (index, cell) in cells.iter().enumerate() {
+        out.extend((index > 0).then_some(b','));
+        if cell.contains([',', '"', ';']) || cell.trim() != cell {
+            out.extend(format!("\"{}\"", cell.replace('"', "\"\"")).bytes());
+        } else {
+            out.extend(cell.bytes());
+        }
+    }
+    out.extend(b"\r\n");
+}
+
+impl Writer {
+    pub fn new(protocol: &Protocol, has_instants: bool, out: &mut Vec<u8>) -> Self {
+        let mut writer = Self { has_instants, columns: BTreeMap::new(), has_others: false };
+        let mut header = OWN_COLUMNS.map(String::from).to_vec();
+        for entry in paths::entries(protocol) {
+            let is_cell = entry.field.scalar().is_some() || matches!(entry.field.kind, Kind::List(..));
+            if !is_cell
+                || !entry.field.is_given()
+                || entry.is_in_list
+                || writer.columns.contains_key(&entry.path)
+            {
+                continue;
+            }
+            writer.has_others = writer.columns.len() == MOST_COLUMNS;
+            if writer.has_others {
+                header.push(OTHERS.into());
+                break;
+            }
+            let is_taken =
+                OWN_COLUMNS.iter().chain([&OTHERS]).any(|own| own.eq_ignore_ascii_case(&entry.path));
+            header.push(if is_taken { format!("fields.{}", entry.path) } else { text_cell(&entry.path) });
+            writer.columns.insert(entry.path, writer.columns.len());
+        }
+        // Without the byte-order mark, Excel reads the file in the system's code page.
+        out.extend("\u{FEFF}".bytes());
+        write_line(&header, out);
+        writer
+    }
+
+    pub fn row(&self, protocol: &Protocol, row: &RowRef, decoded: &Decoded, out: &mut Vec<u8>) {
+        let (time, zone) = (row.row.time(), if self.has_instants { "Z" } else { "" });
+        let mut cells = vec![
+            time.map(super::seconds).unwrap_or_default(),
+            time.and_then(super::date_time).map(|moment| moment + zone).unwrap_or_default(),
+            row.row.direction.map_or("", Direction::name).into(),
+            row.row.status_name().into(),
+            text_cell(row.row.subject().message_name(protocol).unwrap_or_default()),
+            hex_cell(row.bytes()),
+            text_cell(&decoded.notes.iter().map(Text::to_string).collect::<Vec<_>>().join("; ")),
+            row.line_event().map(|_| event_cell(row)).unwrap_or_default(),
+        ];
+        cells.resize(OWN_COLUMNS.len() + self.columns.len(), String::new());
+        let mut others = Fields::new();
+        self.place("", decoded.fields(), &mut cells[OWN_COLUMNS.len()..], &mut others);
+        if self.has_others {
+            cells.push(if others.is_empty() { String::new() } else { value_cell(&Json::Object(others)) });
+        }
+        write_line(&cells, out);
+    }
+
+    fn place(&self, outer: &str, fields: Fields, cells: &mut [String], others: &mut Fields) {
+        for (name, value) in fields {
+            let path = [outer, &name].concat();
+            match (value, self.columns.get(&path)) {
+                (Json::Object(inner), _) => self.place(&(path + "."), inner, cells, others),
+                (value, Some(column)) => cells[*column] = value_cell(&value),
+                (value, None) => drop(others.insert(path, value)),
+            }
+        }
+    }
+}
+
+/// JSON's own escape keeps a `;` in a port's name from starting a cell, and still reads back.
+fn event_cell(row: &RowRef) -> String {
+    String::from_utf8_lossy(row.stored).replace(';', "\\u003B")
+}

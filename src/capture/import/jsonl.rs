@@ -1,0 +1,33 @@
+//! JSON Lines, as `decode --json` and the export write them. Only `hex` must be there.
+
+use serde_json::Value as Json;
+
+use super::sink::Sink;
+use super::{LineReader, stamp};
+use crate::hex;
+use crate::line::{Direction, SECOND, Time};
+
+/// 2001. An earlier time counts from a log's midnight or its start.
+const FIRST_INSTANT: Time = 1_000_000_000 * SECOND;
+
+pub struct JsonLines;
+
+pub fn direction(name: &str) -> Option<Direction> {
+    [Direction::Rx, Direction::Tx].into_iter().find(|direction| direction.name().eq_ignore_ascii_case(name))
+}
+
+impl LineReader for JsonLines {
+    fn line(&mut self, line: &str, sink: &mut Sink) {
+        let row: Json = serde_json::from_slice(line.as_bytes()).unwrap_or_default();
+        let Some(Ok(bytes)) = row["hex"].as_str().map(hex::parse) else { return sink.skip(line) };
+        sink.mark();
+        let time = row["time"].as_f64().and_then(stamp::from_seconds);
+        sink.log.report.has_instants |= time.is_some_and(|time| time >= FIRST_INSTANT);
+        if let Some(Ok(event)) =
+            row.get("event").map(|event| serde_json::from_slice(event.to_string().as_bytes()))
+        {
+            sink.event(time, event);
+        }
+        sink.bytes(time, row["direction"].as_str().and_then(direction), &bytes);
+    }
+}

@@ -4,9 +4,13 @@
 mod advice;
 pub mod calculator;
 mod detect;
+mod infer;
+mod samples;
 mod scan;
 mod texture;
 
 pub use advice::{Advice, advise};
 pub use detect::{Detection, Score, detect};
+pub use infer::{Inference, infer};
+pub use samples::{MOST_TEXT_BYTES, Remark, Sample, Samples};
 pub use scan::{COMMON_RATES, Heard, Scan, scan};

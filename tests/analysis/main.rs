@@ -2,11 +2,17 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod calculator;
+mod command;
 mod detection;
+mod generated;
+mod inference;
+mod samples;
 mod uart;
 
-use framewright::codec::split;
+use framewright::analysis::{Inference, Sample, infer};
+use framewright::codec::{examples, split};
 use framewright::definition::{Options, Protocol, builtin};
+use framewright::text::Language;
 
 fn built_ins() -> Vec<Protocol> {
     builtin::ALL.iter().map(|(_, source)| Protocol::load(source, &Options::new()).unwrap()).collect()
@@ -21,4 +27,29 @@ fn frames_of(protocol: &Protocol) -> Vec<Vec<u8>> {
 
 fn random_bytes(random: &mut fastrand::Rng, count: usize) -> Vec<u8> {
     (0..count).map(|_| random.u8(..)).collect()
+}
+
+fn numbered(frames: &[Vec<u8>]) -> Vec<Sample> {
+    (1..).zip(frames).map(|(line, bytes)| Sample { line, bytes: bytes.clone() }).collect()
+}
+
+/// Any draft must load and pass its own examples, whatever it was made from.
+fn checked(inference: &Inference) -> Protocol {
+    let draft = inference.draft(Language::En);
+    let protocol = Protocol::load(&draft, &Options::new()).unwrap_or_else(|error| panic!("{error}\n{draft}"));
+    assert_eq!(examples::check(&protocol), [], "{draft}");
+    protocol
+}
+
+fn drafted(frames: &[Vec<u8>]) -> (Inference, Protocol) {
+    let inference = infer(&numbered(frames)).unwrap_or_else(|error| panic!("{error}: {frames:02X?}"));
+    let protocol = checked(&inference);
+    (inference, protocol)
+}
+
+/// Whether `frames`, sent back to back, come out as themselves and `ok`.
+fn reads(protocol: &Protocol, frames: &[Vec<u8>]) -> bool {
+    let stream = frames.concat();
+    let rows = split(protocol, &stream);
+    rows.iter().all(|(_, row)| row.status.name() == "ok") && rows.iter().map(|(bytes, _)| bytes).eq(frames)
 }

@@ -1,0 +1,173 @@
+//! Writes a model as the `[[frame]]`, `[message]` and `[[example]]` tables of a definition.
+
+use serde_json::Value as Json;
+
+use super::layout::{Layout, Size};
+use super::model::Model;
+use super::parts::{Parts, quoted};
+use super::tally::{keep, sizes};
+use super::wrapping::Wrapping;
+use crate::definition::Fields;
+use crate::hex;
+
+const LONGEST_DEFAULT: usize = 32;
+const LATEST_COUNT: usize = 8;
+
+/// All of a definition but its examples.
+pub fn definition(model: &Model) -> String {
+    let mut frames = String::from("format = 1\nid = \"draft\"\nname = { en = \"Draft\", zh = \"草稿\" }\n");
+    let mut messages = String::new();
+    let count: usize = model.layouts.iter().map(|layout| layout.syncs.len().max(1)).sum();
+    let mut names = ["a", "b", "c", "d"].into_iter().filter(|_| count > 1);
+    for layout in &model.layouts {
+        let parts = Parts::of(layout);
+        for sync in
+            (0..layout.syncs.len().max(1)).map(|index| layout.syncs.get(index).map_or(&[][..], Vec::as_slice))
+        {
+            let (name, own) = (names.next(), keep(&layout.frames(), &|frame| frame.starts_with(sync)));
+            frames += "\n[[frame]]\n";
+            frames.extend(name.map(|name| format!("name = \"{name}\"\n")));
+            frames.extend(model.wrapping.stuffed().map(|stuffed| format!("stuffing = {}\n", stuffed.toml)));
+            frames += "layout = [\n";
+            if let (Wrapping::Preamble { byte, most }, [_, ..]) = (&model.wrapping, sync) {
+                frames +=
+                    &format!("  {{ name = \"wake\", const = \"{byte:02X}\", repeat = [0, {most}] }},\n");
+            }
+            frames.extend(parts.toml(sync, &own).iter().map(|part| format!("  {{ {part} }},\n")));
+            frames += "]\n";
+            Messages { layout, parts: &parts, frame: name, toml: &mut messages }.all(&own);
+        }
+    }
+    frames + &messages
+}
+
+/// Writes the messages of one `[[frame]]`.
+struct Messages<'a> {
+    layout: &'a Layout,
+    parts: &'a Parts<'a>,
+    frame: Option<&'a str>,
+    toml: &'a mut String,
+}
+
+impl Messages<'_> {
+    fn all(&mut self, frames: &[&[u8]]) {
+        let place = self.layout.command.clone().unwrap_or(0..0);
+        let mut commands: Vec<&[u8]> = frames.iter().filter_map(|frame| frame.get(place.clone())).collect();
+        commands.sort_unstable();
+        commands.dedup();
+        for command in commands {
+            let own = keep(frames, &|frame| frame.get(place.clone()) == Some(command));
+            let payloads: Vec<&[u8]> = own.iter().map(|frame| self.parts.payload(frame)).collect();
+            let word = String::from_utf8_lossy(command);
+            let (name, when) = match command {
+                [] => ("frame".into(), None),
+                _ if self.layout.separator.is_some() => (format!("command_{word}"), Some(quoted(&word))),
+                [byte, ..] => (format!("command_{byte:02x}"), Some(format!("0x{byte:02X}"))),
+            };
+            let bodies = match self.layout.size {
+                Size::Message => sized_bodies(&payloads, self.layout.is_modbus),
+                _ => vec![(String::new(), self.open_body(&payloads, when.is_some()))],
+            };
+            for (suffix, body) in &bodies {
+                self.one(
+                    &format!("{name}{}", if bodies.len() > 1 { suffix } else { "" }),
+                    when.as_deref(),
+                    body,
+                );
+            }
+        }
+        if !place.is_empty() && self.layout.size != Size::Message {
+            let body = self.open_body(&[], false);
+            self.one("other", None, &body);
+        }
+    }
+
+    fn one(&mut self, name: &str, when: Option<&str>, body: &str) {
+        *self.toml += &match self.frame {
+            Some(frame) => format!("\n[message.{frame}_{name}]\nframe = \"{frame}\"\n"),
+            None => format!("\n[message.{name}]\n"),
+        };
+        self.toml.extend(when.map(|value| format!("when = {{ command = {value} }}\n")));
+        *self.toml += body;
+    }
+
+    /// The fields of a payload whose size the frame tells.
+    fn open_body(&self, payloads: &[&[u8]], may_be_empty: bool) -> String {
+        let keys = match (self.layout.size, self.layout.separator) {
+            (_, Some(separator)) => {
+                let separator = char::from(separator);
+                return format!(
+                    "separator = \"{separator}\"\nfields = [{{ name = \"values\", type = \"text\", count = \"rest\" }}]\n"
+                );
+            }
+            (Size::Etx, _) => "type = \"text\", until = \"03\"".into(),
+            (Size::Terminator, _) if self.layout.is_text => "type = \"text\"".into(),
+            _ if may_be_empty && payloads.iter().all(|payload| payload.is_empty()) => return String::new(),
+            _ => format!("type = \"bytes\"{}", default(payloads.first().copied())),
+        };
+        format!("fields = [{{ name = \"data\", {keys} }}]\n")
+    }
+}
+
+fn default(bytes: Option<&[u8]>) -> String {
+    let bytes = bytes.filter(|bytes| bytes.len() <= LONGEST_DEFAULT);
+    bytes.map(|bytes| format!(", default = \"{}\"", hex::format(bytes))).unwrap_or_default()
+}
+
+/// With no length in the frame: a message for the payloads that count their own bytes, and one for each
+/// other size. Each comes with what tells its name from the others'.
+fn sized_bodies(payloads: &[&[u8]], is_modbus: bool) -> Vec<(String, String)> {
+    let counts_at = |at: usize, payload: &[u8]| {
+        payload.get(at).is_some_and(|&count| count > 0 && usize::from(count) + at + 1 == payload.len())
+    };
+    let counted = (0..=LATEST_COUNT).map(|at| (at, keep(payloads, &|payload| counts_at(at, payload)))).find(
+        |(at, counted)| {
+            let is_usual = is_modbus
+                && matches!(at, 0 | 4 | 8)
+                && counted.iter().any(|payload| payload.len() != 4 && payload.len() > 1);
+            is_usual || sizes(counted).len() > 1
+        },
+    );
+    let mut bodies = Vec::new();
+    let mut rest = payloads.to_vec();
+    if let Some((at, counted)) = counted {
+        let (head, data) = (&counted[0][..at], &counted[0][at + 1..]);
+        let data = format!("{{ name = \"data\", type = \"bytes\", prefix = \"u8\"{} }}", default(Some(data)));
+        let fields = match at {
+            0 => data,
+            _ => format!(
+                "\n  {{ name = \"head\", type = \"bytes\", size = {at}{} }},\n  {data},\n",
+                default(Some(head))
+            ),
+        };
+        bodies.push(("_counted".into(), format!("fields = [{fields}]\n")));
+        rest = keep(payloads, &|payload| !counts_at(at, payload));
+    }
+    for (size, _) in sizes(&rest) {
+        let default = default(rest.iter().copied().find(|payload| payload.len() as i64 == size));
+        let fields = format!("fields = [{{ name = \"data\", type = \"bytes\", size = {size}{default} }}]\n");
+        bodies.push((format!("_size_{size}"), if size == 0 { String::new() } else { fields }));
+    }
+    bodies
+}
+
+pub fn example(bytes: &[u8], as_text: bool, message: &str, fields: &Fields, encodes: bool) -> String {
+    let mut toml = match std::str::from_utf8(bytes) {
+        Ok(text) if as_text => format!("\n[[example]]\ntext = {}\n", quoted(text)),
+        _ => format!("\n[[example]]\nhex = \"{}\"\n", hex::format(bytes)),
+    };
+    toml += &format!("message = \"{message}\"\n");
+    let fields: Vec<String> =
+        fields.iter().map(|(name, field)| format!("{name} = {}", value(field))).collect();
+    toml.extend((!fields.is_empty()).then(|| format!("fields = {{ {} }}\n", fields.join(", "))));
+    toml.extend(encodes.then_some("encodes = true\n"));
+    toml
+}
+
+fn value(json: &Json) -> String {
+    match (json, json.as_u64()) {
+        (_, Some(number)) => format!("0x{number:02X}"),
+        (Json::Array(items), _) => format!("[{}]", items.iter().map(value).collect::<Vec<_>>().join(", ")),
+        _ => quoted(json.as_str().unwrap_or_default()),
+    }
+}

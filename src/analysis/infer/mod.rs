@@ -1,0 +1,155 @@
+//! Drafts a definition from sample frames.
+//!
+//! `model` finds the structure and `draft` writes it. The draft is then loaded and run over the samples
+//! by the real engine, so its examples and its list of misfits say what a user will see.
+
+mod checksum;
+mod command;
+mod draft;
+mod layout;
+mod length;
+mod model;
+mod parts;
+mod report;
+mod sync;
+mod tally;
+mod wrapping;
+
+use serde_json::Value as Json;
+
+use self::checksum::Fuel;
+use self::model::Model;
+use self::report::Report;
+use super::samples::{Remark, Sample, no_frames};
+use crate::codec::{Decoded, Status, encode, split};
+use crate::definition::{Options, Protocol};
+use crate::text::{Language, Text, printable};
+
+const MOST_SAMPLES: usize = 200;
+const LONGEST_SAMPLE: usize = 8 << 10;
+const MOST_BYTES: usize = 64 << 10;
+
+#[derive(Clone, Debug)]
+pub struct Inference {
+    /// For programs: an object for each layout.
+    pub findings: Json,
+    pub evidence: Vec<Text>,
+    /// Other explanations that the samples allow.
+    pub rivals: Vec<Text>,
+    /// Why the draft may be wrong, and which samples would settle it.
+    pub warnings: Vec<Text>,
+    /// The samples that the draft does not read as `ok`.
+    pub misfits: Vec<Remark>,
+    tables: String,
+}
+
+/// Uses the first 200 different samples, or as many as fit in 64 KiB.
+pub fn infer(samples: &[Sample]) -> Result<Inference, Text> {
+    let (used, mut warnings) = choose(samples)?;
+    let frames: Vec<&[u8]> = used.iter().map(|sample| sample.bytes.as_slice()).collect();
+    let fuel = Fuel::full();
+    let model = Model::fit(&frames, &fuel).ok_or_else(no_structure)?;
+    let mut tables = draft::definition(&model);
+    let protocol = Protocol::load(&tables, &Options::new()).map_err(|_| no_structure())?;
+    let as_text = model.layouts.iter().all(|layout| layout.is_text);
+    let (mut misfits, mut fitting) = (Vec::new(), Vec::new());
+    for sample in &used {
+        match example(&protocol, &sample.bytes, as_text) {
+            Ok(example) => {
+                tables += &example;
+                fitting.push(sample.bytes.as_slice());
+            }
+            Err(cause) => misfits.push(Remark { line: sample.line, cause }),
+        }
+    }
+    if misfits.len() > fitting.len() {
+        return Err(no_structure());
+    }
+    let report = Report::of(&model, samples.len(), used.len());
+    warnings.extend(report.warnings);
+    if !split(&protocol, &fitting.concat()).into_iter().map(|(bytes, _)| bytes).eq(fitting) {
+        warnings.push(text!(
+            "the draft reads each sample alone, but cuts them otherwise when they follow each other without a pause",
+            "草稿能解析单个样本，但样本连续出现且没有间隔时，分帧结果不同"
+        ));
+    }
+    if fuel.is_spent() {
+        warnings.push(text!(
+            "the search for a checksum stopped at its limit; give shorter frames",
+            "校验搜索达到上限后停止；请提供较短的帧"
+        ));
+    }
+    let Report { evidence, rivals, .. } = report;
+    Ok(Inference { findings: report::findings(&model), evidence, rivals, warnings, misfits, tables })
+}
+
+fn no_structure() -> Text {
+    text!(
+        "the samples have no structure in common; give whole frames of one protocol, one a line",
+        "样本没有共同的结构；请提供同一协议的完整帧，每行一帧"
+    )
+}
+
+/// The different samples within the limits, and a warning for those beyond.
+fn choose(samples: &[Sample]) -> Result<(Vec<&Sample>, Vec<Text>), Text> {
+    let (mut used, mut bytes) = (Vec::<&Sample>::new(), 0);
+    for sample in samples.iter().filter(|sample| !sample.bytes.is_empty()) {
+        let (line, size, count) = (sample.line, sample.bytes.len(), used.len());
+        if size > LONGEST_SAMPLE {
+            return Err(text!(
+                "line {line} has {size} bytes, and a sample has {LONGEST_SAMPLE} at most; give one frame a line",
+                "第 {line} 行有 {size} 字节，而每个样本最多 {LONGEST_SAMPLE} 字节；请每行只写一帧"
+            ));
+        }
+        if used.iter().any(|known| known.bytes == sample.bytes) {
+            continue;
+        }
+        bytes += size;
+        if count == MOST_SAMPLES || bytes > MOST_BYTES {
+            let warning = text!(
+                "only the first {count} different samples were used, up to but not including line {line}",
+                "只使用了第 {line} 行之前的 {count} 个不同样本"
+            );
+            return Ok((used, vec![warning]));
+        }
+        used.push(sample);
+    }
+    if used.is_empty() { Err(no_frames()) } else { Ok((used, Vec::new())) }
+}
+
+/// A sample as an `[[example]]`, or why it is none.
+fn example(protocol: &Protocol, bytes: &[u8], as_text: bool) -> Result<String, Text> {
+    let rows = split(protocol, bytes);
+    let decode = |&(row, verdict)| Decoded::new(protocol, row, verdict, None);
+    if let [row] = rows[..]
+        && let Some(message) = row.1.message(protocol).filter(|_| row.1.status == Status::Ok)
+    {
+        let fields = decode(&row).fields();
+        let encodes = encode(protocol, message, &fields).is_ok_and(|written| written == bytes);
+        return Ok(draft::example(bytes, as_text, &protocol.messages[message].name, &fields, encodes));
+    }
+    let note = rows.first().and_then(|row| decode(row).notes.into_iter().next());
+    Err(note.unwrap_or_else(|| text!("it is not one frame of this layout", "它不是此布局的一个完整帧")))
+}
+
+impl Inference {
+    /// The definition, with what was found as comments at its top.
+    pub fn draft(&self, language: Language) -> String {
+        let misfits: Vec<Text> = self.misfits.iter().map(Remark::text).collect();
+        let sections = [
+            (
+                text!("Inferred from samples. Bytes are counted from 0.", "根据样本推断。字节从 0 起计。"),
+                &self.evidence,
+            ),
+            (text!("Samples that do not fit, perhaps corrupt:", "不相符的样本（可能已损坏）："), &misfits),
+            (text!("The samples would also allow:", "样本也符合以下解释："), &self.rivals),
+            (text!("Take care:", "注意："), &self.warnings),
+        ];
+        let mut toml = String::new();
+        for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
+            toml += &format!("# {}\n", title.get(language));
+            toml.extend(lines.iter().map(|line| format!("#   {}\n", printable(line.get(language)))));
+        }
+        toml + "\n" + &self.tables
+    }
+}

@@ -84,6 +84,7 @@ struct Run<'a, E> {
 
 impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
     fn all(&mut self, is_final: bool) {
+        let resumed_at = self.framer.good;
         while self.framer.good < self.framer.buffer.len() {
             let Framer { start, good, before, .. } = *self.framer;
             match self.search.good(before, &self.framer.buffer[good..], is_final) {
@@ -100,7 +101,9 @@ impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
                 }
             }
         }
-        self.unknown_frames(is_final);
+        if is_final || self.framer.good > resumed_at {
+            self.unknown_frames(is_final);
+        }
         self.framer.before.take_if(|_| is_final);
     }
 

@@ -253,7 +253,9 @@ impl<'a> Search<'a> {
                         let Some(weakness) = weakness(&outline, binding, gap) else { continue };
                         let size = outline.wire_size;
                         let doubt = is_sized_by_gap.then(|| (size != gap, self.surprise(binding.message)));
-                        let is_other = size <= gap && self.fit(&outline, binding) == Err(Why::WrongConstant);
+                        let is_other = !is_sized_by_gap
+                            && size <= gap
+                            && self.fit(&outline, binding) == Err(Why::WrongConstant);
                         let rank = (weakness, shape.warning.is_some(), doubt, size, is_other);
                         contest.offer(rank, size.min(gap), Status::Bad, index);
                     }

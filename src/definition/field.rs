@@ -1,13 +1,11 @@
 //! Compiled fields: what the decoder, the encoder and the form all walk.
 
 use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::integer::{ByteOrder, IntFormat};
-use super::protocol::Sender;
-use crate::charset::Charset;
+use super::integer::IntFormat;
+use super::scalar::{Scalar, Wire};
 use crate::text::Text;
 
 /// Field values by name: what `decode` prints and `encode` takes.
@@ -190,143 +188,6 @@ pub struct RegisterMap {
     pub values: Vec<(i128, Field)>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Scalar {
-    pub wire: Wire,
-    pub meaning: Meaning,
-    pub unit: Option<String>,
-    pub range: Option<RangeInclusive<f64>>,
-    pub no_reading: Option<Key>,
-    pub default: Option<Json>,
-    /// Replaces `default` in messages from the device.
-    pub device_default: Option<Json>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Wire {
-    Int(IntFormat),
-    /// An integer as wide as its extent. `format` is the narrowest that is written.
-    SizedInt {
-        format: IntFormat,
-        sizes: RangeInclusive<usize>,
-    },
-    Bits {
-        shift: u32,
-        width: u32,
-        signed: bool,
-    },
-    Float(IntFormat),
-    /// A number in ASCII, written with at least these `digits` before the point and `decimals` after.
-    Number {
-        radix: u32,
-        digits: usize,
-        decimals: usize,
-    },
-    Text {
-        charset: Charset,
-        pad: Option<u8>,
-    },
-    /// Packed digits read as a string, such as a meter's address.
-    Digits(ByteOrder),
-    Bytes,
-    /// The numbers of the set bits, counted from `first`.
-    Bitmap {
-        first: i128,
-        msb_first: bool,
-        /// With [`ByteOrder::Little`], the first byte has the lowest numbers.
-        order: ByteOrder,
-    },
-    /// Every bit as a boolean, lowest first.
-    Booleans(Count),
-}
-
-#[derive(Clone, Debug)]
-pub enum Meaning {
-    Plain,
-    Number { scale: Scale, labels: Arc<Vec<NumberLabel>>, hex: bool },
-    Flag,
-    Enum(Arc<Enum>),
-    Time(TimeFormat),
-}
-
-impl Meaning {
-    /// What `number` stands for, if the definition says.
-    pub fn label_of(&self, number: i128) -> Option<Text> {
-        let Self::Number { labels, .. } = self else { return None };
-        let NumberLabel { range, label } = labels.iter().find(|label| label.range.contains(&number))?;
-        Some(Text::each(|language| {
-            label.get(language).replace("{n}", &(number - range.start() + 1).to_string())
-        }))
-    }
-}
-
-/// value = raw × factor + offset, rounded to `decimals`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scale {
-    pub factor: f64,
-    pub offset: f64,
-    pub decimals: usize,
-}
-
-impl Scale {
-    pub const NONE: Self = Self { factor: 1.0, offset: 0.0, decimals: 0 };
-
-    /// Dividing a whole number by an exact power of ten leaves no float dust.
-    pub fn apply(&self, raw: f64) -> f64 {
-        let power = 10_f64.powi(self.decimals as i32);
-        ((raw * self.factor + self.offset) * power).round() / power + 0.0
-    }
-}
-
-/// What a number stands for on screen. `{n}` in the label counts from 1 through `range`.
-#[derive(Clone, Debug)]
-pub struct NumberLabel {
-    pub range: RangeInclusive<i128>,
-    pub label: Text,
-}
-
-#[derive(Debug)]
-pub struct Enum {
-    pub variants: Vec<Variant>,
-    /// Other codes are expected, and no cause for a warning.
-    pub open: bool,
-}
-
-#[derive(Debug)]
-pub struct Variant {
-    pub name: String,
-    pub key: Key,
-    pub label: Text,
-}
-
-impl Enum {
-    pub fn by_key(&self, key: Key) -> Option<&Variant> {
-        self.variants.iter().find(|variant| variant.key == key)
-    }
-
-    pub fn by_name(&self, name: &str) -> Option<&Variant> {
-        self.variants.iter().find(|variant| variant.name == name)
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.variants.iter().map(|variant| variant.name.as_str())
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TimeFormat {
-    pub kind: TimeKind,
-    pub epoch_ms: i64,
-    pub tick_ms: i64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TimeKind {
-    DateTime,
-    Date,
-    TimeOfDay,
-}
-
 impl Field {
     pub fn new(kind: Kind) -> Self {
         Self {
@@ -434,33 +295,6 @@ impl Field {
             _ if self.is_given() => vec![self],
             Kind::List(..) => Vec::new(),
             _ => self.children().into_iter().flat_map(Field::members).collect(),
-        }
-    }
-}
-
-impl Scalar {
-    pub fn new(wire: Wire, meaning: Meaning) -> Self {
-        Self { wire, meaning, unit: None, range: None, no_reading: None, default: None, device_default: None }
-    }
-
-    pub fn default_for(&self, from: Sender) -> Option<&Json> {
-        self.device_default.as_ref().filter(|_| from == Sender::Device).or(self.default.as_ref())
-    }
-
-    /// A "no reading" that is no number, such as FF FF in BCD.
-    pub fn no_reading_bits(&self) -> Option<Key> {
-        self.no_reading.filter(|bits| self.raw_range().is_some_and(|range| !range.contains(bits)))
-    }
-
-    /// The raw values that fit, for a whole number.
-    pub fn raw_range(&self) -> Option<RangeInclusive<i128>> {
-        match self.wire {
-            Wire::Int(format) => Some(format.range()),
-            Wire::SizedInt { format, ref sizes } => Some(IntFormat { size: *sizes.end(), ..format }.range()),
-            Wire::Bits { width, signed: false, .. } => Some(0..=(1 << width) - 1),
-            Wire::Bits { width, signed: true, .. } => Some(-(1 << (width - 1))..=(1 << (width - 1)) - 1),
-            Wire::Number { radix: 16, .. } => Some(0..=u64::MAX.into()),
-            _ => None,
         }
     }
 }

@@ -134,6 +134,8 @@ fn times() {
 #[test]
 fn scale_default_and_no_reading() {
     value("type = 'u16', scale = 0.01", "12 D4", json!(48.2));
+    value("type = 'i16', scale = '180/32768'", "40 00", json!(90.0));
+    value("type = 'u16', scale = '100/65535', round = 2", "54 7B", json!(33.0));
     value("type = 'u8', scale = -2, offset = 10", "07", json!(-4));
     value("type = 'i16', scale = 0.1, no_reading = -32768", "80 00", Json::Null);
     value("type = 'i16', scale = 0.1, no_reading = 0x8000", "80 00", Json::Null);

@@ -100,6 +100,16 @@ fn stuffing() {
 }
 
 #[test]
+fn stuffed_frames_can_share_a_delimiter() {
+    let frame = "stuffing = 'slip'\nlayout = [{ const = 'C0', repeat = [0, 1] }, $, { const = 'C0' }]";
+    both_ways(frame, "01", "C0 01 C0");
+    assert_eq!(
+        rows(&protocol(frame), &bytes("C0 01 C0 02 C0 C0 03 C0")),
+        ["ok test 3", "ok test 2", "ok test 3"]
+    );
+}
+
+#[test]
 fn checksums() {
     for (checksum, wire) in [
         ("'none'", ""),
@@ -113,6 +123,7 @@ fn checksums() {
         ("'lrc'", "23"),
         ("'fletcher16'", "1E DE"),
         ("'crc16-modbus', endian = 'little'", "37 4B"),
+        ("'crc16-modbus', type = 'u16le'", "37 4B"),
         ("'CRC-16/XMODEM', ascii = true", "33 31 43 33"),
         (
             "{ width = 32, poly = 0x04C11DB7, init = 0xFFFFFFFF, refin = true, refout = true, xorout = 0xFFFFFFFF }",

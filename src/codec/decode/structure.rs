@@ -122,6 +122,7 @@ impl<'p> Decoder<'p, '_> {
             }
         };
         let Some(first) = first.filter(|_| self.keeps_nodes) else { return Ok(()) };
+        self.fuel = self.fuel.saturating_sub(mapped.map.values.len() / 64);
         let (registers, window, nodes, doubts) =
             (self.previous.clone(), self.window, self.nodes.len(), self.doubts.len());
         self.nested(field, None, |this| {

@@ -1,7 +1,7 @@
-//! One field: its name, conditions, extent and count. `scalar` and `structure` compile what it holds.
+//! One field: its name, conditions, extent and count. `scalar`, `meaning` and `structure` compile what it holds.
 
 use super::scope::Scope;
-use super::{Shared, keys, scalar, sizes};
+use super::{Shared, keys, meaning, scalar, sizes};
 use crate::definition::source::{Data, Item, Result, too_deep};
 use crate::definition::{Condition, Count, Extent, Field, Keys, Kind, Role, Slot, Wire, limits};
 use crate::text::Text;
@@ -175,7 +175,7 @@ impl<'a> Compiler<'a> {
         if naming.name.is_empty() {
             item.require("name")?;
         }
-        let (scalar, keys) = scalar::scalar(self.shared, item, wire)?;
+        let (scalar, keys) = meaning::scalar(self.shared, item, wire)?;
         known.extend(keys.iter().chain(&["default", "enum"]));
         if item.get("enum").is_some() && !keys.contains(&"enum") {
             return Err(item.fault(text!("this type cannot have an `enum`", "此类型不能使用 `enum`")));

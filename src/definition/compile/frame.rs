@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::checks::{algorithm, check};
 use super::fields::{Compiler, NAMING_KEYS, Naming};
-use super::{Shared, byte_order, sender, sizes};
+use super::{Shared, byte_order, scalar, sender, sizes};
 use crate::definition::source::{Data, Item, Result};
 use crate::definition::{
     ByteOrder, Coding, Dispatch, Field, IntFormat, Kind, Length, Meaning, PayloadSize, Position, Preamble,
@@ -46,15 +46,23 @@ impl Compiler<'_> {
             self.in_layout = false;
             return field;
         };
-        item.table(&[NAMING_KEYS, &["checksum", "over", "endian", "ascii", "add", "append"]].concat())?;
+        item.table(
+            &[NAMING_KEYS, &["checksum", "over", "type", "endian", "ascii", "add", "append"]].concat(),
+        )?;
         let (size, order) = (algorithm.size(), item.read("endian", byte_order)?);
+        let usual = order.unwrap_or(self.shared.order);
+        let stated = item.read("type", |kind| {
+            let format = Some(scalar::require_unsigned(kind, usual)?).filter(|format| format.size == size);
+            let (name, bits) = (algorithm.name(), size * 8);
+            format.ok_or_else(|| kind.fault(text!("{name} is a `u{bits}`", "{name} 的类型是 `u{bits}`")))
+        })?;
         let format = match item.flag("ascii")? {
             true => IntFormat {
                 size: size * 2,
                 order: order.unwrap_or(ByteOrder::Big),
                 coding: Coding::Digits(16),
             },
-            false => IntFormat::unsigned(size, order.unwrap_or(self.shared.order)),
+            false => stated.unwrap_or(IntFormat::unsigned(size, usual)),
         };
         let naming = Naming {
             name: "checksum".into(),
@@ -96,10 +104,14 @@ pub fn layout<'a>(shared: &Shared, frame: &'a Item, number: usize) -> Result<Lay
     let last = tail.iter().rfind(|part| !is_terminated || matches!(part.field.kind, Kind::Const(_)));
     let (opening, closing) = (edge(head.first()).unwrap_or_default(), edge(last).unwrap_or_default());
     let size_of_all = parts.last().map_or(0, |part| part.span.end.offset);
-    if preamble.as_ref().is_some_and(|preamble| opening.first().is_none_or(|first| *first == preamble.byte)) {
+    let is_unmistakable = |preamble: &Preamble| match opening.first() {
+        Some(first) => *first != preamble.byte,
+        None => closing == [preamble.byte] && frame.get("stuffing").is_some(),
+    };
+    if !preamble.iter().all(is_unmistakable) {
         return Err(list.fault(text!(
-            "a repeated byte must be followed by a different constant",
-            "重复字节之后必须紧跟一个不同的常量"
+            "a repeated byte must be followed by a different constant, or be the byte that closes a stuffed frame",
+            "重复字节之后必须紧跟一个不同的常量，或者它就是转义帧的结束字节"
         )));
     }
     let lengths = lengths(&parts)?;

@@ -5,6 +5,7 @@ mod conversation;
 mod fields;
 mod frame;
 mod keys;
+mod meaning;
 mod message;
 mod scalar;
 mod scope;

@@ -88,6 +88,27 @@ pub fn decode_file(bytes: &[u8]) -> Result<Cow<'_, str>, Text> {
     })
 }
 
+/// `bytes` as text, if that is what they seem to be, such as a boot log between frames.
+pub fn readable(bytes: &[u8]) -> Option<String> {
+    // A row can start or end inside a character, so a few may be lost.
+    let is_text = |text: &String, least_ascii: usize| {
+        let count = |is: fn(&char) -> bool| text.chars().filter(is).count();
+        let odd = count(|&c| c == '\u{FFFD}' || (c.is_control() && !"\r\n\t\x1B".contains(c)));
+        bytes.len() >= 2 && odd * 12 <= text.chars().count() && count(char::is_ascii) >= least_ascii
+    };
+    let utf8 = Some(Charset::Utf8.decode_lossy(bytes)).filter(|text| is_text(text, 0));
+    // Most pairs of high bytes are valid GBK, so it takes more to be believed.
+    utf8.or_else(|| {
+        Some(Charset::Gbk.decode_lossy(bytes))
+            .filter(|text| bytes.len() >= 6 && is_text(text, 1) && is_common(text))
+    })
+}
+
+fn is_common(text: &str) -> bool {
+    let is_in_gb2312 = |c: char| gbk::encode(c).is_some_and(|code| code.iter().all(|byte| *byte >= 0xA1));
+    text.chars().all(|c| c.is_ascii() || c == '\u{FFFD}' || is_in_gb2312(c))
+}
+
 #[cfg(not(target_arch = "wasm32"))]
 mod gbk {
     pub fn decode(bytes: &[u8]) -> String {
@@ -123,5 +144,19 @@ mod gbk {
 
     pub fn encode(character: char) -> Option<Vec<u8>> {
         CODES.with(|codes| codes.get(&character).map(|pair| pair.to_vec()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tells_printed_text_from_binary() {
+        assert_eq!(readable(b"boot v1.2\r\n").as_deref(), Some("boot v1.2\r\n"));
+        assert_eq!(readable("启动完成".as_bytes()).as_deref(), Some("启动完成"));
+        assert_eq!(readable(&Charset::Gbk.encode("启动完成\n").unwrap()).as_deref(), Some("启动完成\n"));
+        assert_eq!(readable(&[0x55, 0x09, 0xB1, 0x02, 0x8A, 0x12, 0xD4]), None);
+        assert_eq!(readable(&[0xFF; 8]), None);
     }
 }

@@ -1,0 +1,6 @@
+//! The filter above the log.
+
+use leptos::prelude::*;
+
+#[component]
+pub fn FilterBar() -> impl IntoView {}

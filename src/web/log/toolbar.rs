@@ -1,0 +1,27 @@
+//! The buttons above the log.
+
+use leptos::prelude::*;
+
+use super::Log;
+use super::paste::PasteButton;
+use crate::web::recorder::{CaptureList, Recorder};
+use crate::web::service::Service;
+
+#[component]
+pub fn LogToolbar() -> impl IntoView {
+    let (log, recorder) = (Log::get(), Recorder::get());
+    let is_paused = move || log.paused_at.get().is_some();
+    let (pause, resume) = (t!("Pause", "暂停"), t!("Resume", "继续"));
+    let toggle =
+        move |_| log.paused_at.update(|at| *at = at.is_none().then(|| recorder.capture().row_count()));
+    view! {
+        <button class:active=is_paused title=t!("Freezes the log. Recording goes on.", "冻结日志显示，记录仍在继续。") on:click=toggle>
+            {move || if is_paused() { resume.get() } else { pause.get() }}
+        </button>
+        <button title=t!("Starts a new capture. This one stays under Captures.", "开始新的记录，当前记录仍保存在“记录”中。") on:click=move |_| recorder.clear()>
+            {t!("Clear", "清空")}
+        </button>
+        <PasteButton />
+        <CaptureList />
+    }
+}

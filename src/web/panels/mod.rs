@@ -1,0 +1,6 @@
+//! Each device's live panel.
+
+use leptos::prelude::*;
+
+#[component]
+pub fn DevicePanel() -> impl IntoView {}

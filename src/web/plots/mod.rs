@@ -1,0 +1,6 @@
+//! Plots of fields over time.
+
+use leptos::prelude::*;
+
+#[component]
+pub fn Plots() -> impl IntoView {}

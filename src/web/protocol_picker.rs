@@ -1,0 +1,60 @@
+//! Choosing the protocol and its options.
+
+use leptos::prelude::*;
+
+use super::notices::Notices;
+use super::protocols::{NONE, Protocols};
+use super::service::Service;
+use super::widgets::{Dialog, Fault, Labelled, Select};
+use super::words::{say, words};
+use crate::definition::{OptionKind, ProtocolOption};
+use crate::text::Text;
+
+#[component]
+pub fn ProtocolPicker() -> impl IntoView {
+    let protocols = Protocols::get();
+    let name = move |id: &str| protocols.load(id).map_or_else(|_| Text::plain(id), |protocol| protocol.name);
+    let known = Memo::new(move |_| protocols.ids().into_iter().map(|id| (name(&id), id)).collect::<Vec<_>>());
+    let choices = Signal::derive(move || {
+        let mut choices = vec![(NONE.to_owned(), say(&text!("No protocol (terminal)", "无协议（终端）")))];
+        choices.extend(known.get().into_iter().map(|(name, id)| (id, say(&name))));
+        let id = protocols.id.get();
+        if choices.iter().all(|(known, _)| *known != id) {
+            let name = protocols.current.with(|protocol| protocol.name.clone());
+            choices.push((id, say(&text!("{name} (not saved)", "{name}（未保存）", name = name))));
+        }
+        choices
+    });
+    let is_open = RwSignal::new(false);
+    let options = move || protocols.current.with(|protocol| protocol.options.clone());
+    view! {
+        <Select label=t!("Protocol", "协议") choices value=protocols.id
+            on_change=move |id: String| { Notices::get().report(protocols.select(&id)); } />
+        <button hidden=move || options().is_empty() on:click=move |_| is_open.set(true)>{t!("Options", "选项")}</button>
+        <Dialog title=t!("Protocol options", "协议选项") is_open>
+            <For each=options key=|option| option.key.clone() children=option_control />
+        </Dialog>
+    }
+}
+
+fn option_control(option: ProtocolOption) -> impl IntoView {
+    let (protocols, fault) = (Protocols::get(), RwSignal::new(None));
+    let (label, key) = (words(option.label), StoredValue::new(option.key));
+    let value = Signal::derive(move || {
+        protocols.current.read().chosen_options().remove(&*key.read_value()).unwrap_or_default()
+    });
+    let set = move |value: String| fault.set(protocols.set_option(&key.read_value(), &value).err());
+    let control = match option.kind {
+        OptionKind::Choice(values) => {
+            let choices = Signal::derive(move || values.iter().map(|(value, label)| (value.clone(), say(label))).collect::<Vec<_>>());
+            view! { <Select label choices value on_change=set /> }.into_any()
+        }
+        OptionKind::Integer(_) => {
+            view! { <input inputmode="numeric" prop:value=value on:change=move |event| set(event_target_value(&event)) /> }.into_any()
+        }
+    };
+    view! {
+        <Labelled label hint=words(option.description.unwrap_or_default())>{control}</Labelled>
+        <Fault text=fault />
+    }
+}

@@ -1,5 +1,7 @@
 //! Inference on random protocols, whose frames are built here without the engine.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use framewright::analysis::calculator::algorithms;
 use framewright::definition::Checksum;
@@ -94,7 +96,8 @@ impl Invented {
 }
 
 /// A success reads 30 new frames as a stream, and with a checksum also names the corrupt sample and no other.
-fn succeeds(seed: u64) -> bool {
+/// The second answer is whether the command byte was found.
+fn succeeds(seed: u64) -> (bool, bool) {
     let mut random = Rng::with_seed(seed);
     let invented = Invented::new(&mut random);
     let frames: Vec<_> = (0..42).map(|index| invented.frame(&mut random, index)).collect();
@@ -113,22 +116,29 @@ fn succeeds(seed: u64) -> bool {
         let draft = inference.draft(Language::En);
         println!("seed {seed}: {invented:02X?}\n{}", draft.split("[message").next().unwrap());
     }
-    is_right
+    let length_size = if invented.command_at < invented.before { 0 } else { invented.length_size };
+    (
+        is_right,
+        inference.findings[0]["command_offset"]
+            == invented.syncs[0].len() + length_size + invented.command_at,
+    )
 }
 
-fn rate(count: u64) -> f64 {
-    let successes = (0..count).filter(|&seed| succeeds(seed)).count();
-    println!("{successes} of {count}");
-    successes as f64 / count as f64
+fn measure(seeds: Range<u64>) {
+    let results: Vec<_> = seeds.map(succeeds).collect();
+    let successes = results.iter().filter(|(is_right, _)| *is_right).count();
+    let commands = results.iter().filter(|(_, has_command)| *has_command).count();
+    println!("{successes} of {}; the command byte in {commands}", results.len());
+    assert!(successes * 100 >= results.len() * 98 && commands * 100 >= results.len() * 90);
 }
 
 #[test]
 fn nearly_every_random_protocol_is_inferred() {
-    assert!(rate(100) >= 0.95);
+    measure(0..100);
 }
 
 #[test]
-#[ignore = "measures the rate that docs/inference.md gives"]
+#[ignore = "measures the rates that docs/inference.md gives"]
 fn rate_of_success() {
-    assert!(rate(2000) >= 0.95);
+    measure(10_000..12_000);
 }

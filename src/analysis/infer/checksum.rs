@@ -19,7 +19,7 @@ pub struct Fuel(Cell<usize>);
 
 impl Fuel {
     pub fn full() -> Self {
-        Self(Cell::new(120_000_000))
+        Self(Cell::new(60_000_000))
     }
 
     pub fn is_spent(&self) -> bool {
@@ -96,7 +96,12 @@ impl CheckRule {
         let proofs = proofs as i64 - i64::from(self.add != 0);
         let search_bits = 4 + i64::from((rank + 2).ilog2()) + 7 * i64::from(self.add != 0);
         self.matches = matching.len();
-        self.merit = proofs * self.strength() - search_bits - 6 * misses as i64;
+        // A wide sum whose high byte never changes may be an 8-bit one after a constant, until many frames agree.
+        let is_narrow = self.algorithm.name().starts_with("sum")
+            && self.algorithm.size() > 1
+            && values.windows(2).all(|pair| pair[0].0 >> 8 == pair[1].0 >> 8);
+        let bits = if is_narrow { 8 * proofs + (proofs - 3).max(0) } else { self.strength() * proofs };
+        self.merit = bits - search_bits - 6 * misses as i64;
         (self.merit >= LEAST_MERIT).then_some(self)
     }
 }

@@ -23,41 +23,54 @@ pub fn find(
     header: usize,
     length: Option<&LengthRule>,
 ) -> Option<usize> {
-    let (count, is_one_size) = (frames.len() as f64, sizes(frames).len() == 1);
     let last = length.map_or(among.start + 3, |length| length.end().max(header) + 1);
-    let merit = |at: usize| {
-        let values = column(frames, at);
-        let variety = values.len() as f64 / count;
-        let is_clustered = tally(&mut values.iter().map(|(value, _)| value >> 4)).len() * 3 <= values.len();
-        let is_beside =
-            length.map_or(at == among.start, |length| at + 1 == length.offset || at == length.end());
-        let is_header = at < header;
-        let is_whole_body = is_beside && !is_header && at + 1 == among.end;
-        let is_length = length.is_some_and(|length| (length.offset..length.end()).contains(&at));
-        let most_variety = if is_beside { 0.7 } else { 0.55 };
-        if is_length
-            || values.len() < 2
-            || variety > most_variety && !(is_header || is_whole_body || is_clustered)
-        {
-            return None;
-        }
-        let steps = frames.windows(2).filter(|pair| pair[1][at] == pair[0][at].wrapping_add(1)).count();
-        let is_counter = steps as f64 > 0.7 * count;
-        let agreement = size_agreement(frames, at).filter(|_| !is_one_size).unwrap_or(0.4);
-        let bonus = |is_so: bool, bonus: f64| if is_so { bonus } else { 0.0 };
-        // What differs in nearly every frame, and is not known to be in the header, is more likely data.
-        let hints = bonus(is_beside, if length.is_some() { 2.0 } else { 0.3 }) + bonus(is_whole_body, 1.5);
-        let place = bonus(is_header, 1.5)
-            + bonus(is_header || variety <= 0.8 || is_clustered && is_whole_body, hints);
-        Some(
-            place + 4.0 * agreement
-                - bonus(is_counter, 2.0)
-                - 1.5 * variety
-                - 0.2 * (at - among.start) as f64,
-        )
-    };
-    let merits = among.clone().take_while(|at| *at <= last).filter_map(|at| Some((at, merit(at)?)));
+    let is_length = |at: &usize| length.is_some_and(|length| (length.offset..length.end()).contains(at));
+    let merits = among.clone().take_while(|at| *at <= last).filter(|at| !is_length(at)).filter_map(|at| {
+        let is_beside_length = length.is_some_and(|length| at + 1 == length.offset || at == length.end());
+        let place = Place {
+            at,
+            is_header: at < header,
+            is_beside_length,
+            ends_a_frame: is_beside_length && at >= header && at + 1 == among.end,
+        };
+        Some((at, merit(frames, place)? - 0.2 * (at - among.start) as f64))
+    });
     merits.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|(at, _)| at)
+}
+
+struct Place {
+    at: usize,
+    is_header: bool,
+    is_beside_length: bool,
+    /// Some frame has nothing after this byte but its tail, as a bare query does.
+    ends_a_frame: bool,
+}
+
+/// How much a column looks like a command: it repeats, it tells the size, and it stands where commands do.
+fn merit(frames: &[&[u8]], place: Place) -> Option<f64> {
+    let Place { at, is_header, is_beside_length, ends_a_frame } = place;
+    let values = column(frames, at);
+    let variety = values.len() as f64 / frames.len() as f64;
+    // Vendors number their commands in runs.
+    let runs = tally(&mut values.iter().map(|(value, _)| value >> 4)).len();
+    let is_in_runs = values.len() >= 4 && runs * 2 < values.len() && runs <= 3;
+    let is_like_data = !is_header && !is_in_runs && variety > if is_beside_length { 0.8 } else { 0.55 };
+    if values.len() < 2 || is_like_data && !ends_a_frame {
+        return None;
+    }
+    // A reply often repeats its request's sequence number.
+    let steps = frames.windows(2).filter(|pair| pair[1][at].wrapping_sub(pair[0][at]) <= 1).count();
+    let is_counter = steps * 10 > frames.len() * 8 && variety >= 0.5;
+    let agreement = size_agreement(frames, at).filter(|_| sizes(frames).len() > 1).unwrap_or(0.4);
+    let signs = [
+        (is_header, 1.5),
+        (is_beside_length && !is_like_data, 2.0),
+        (ends_a_frame && !is_like_data, 1.5),
+        (is_in_runs && !is_counter, 1.5),
+        (is_counter, -2.0),
+    ];
+    let signs: f64 = signs.iter().filter(|(is_so, _)| *is_so).map(|(_, weight)| weight).sum();
+    Some(signs + 4.0 * agreement - 1.5 * variety)
 }
 
 /// The character between the values of text payloads.

@@ -275,6 +275,8 @@ fn too_few_or_too_alike_samples_are_said_to_be() {
     for count in 1..=3 {
         assert!(says(&drafted(&frames[..count]).0.warnings, "too few"));
     }
+    let unlike = numbered(&[vec![0x55, 1], vec![0x55, 1, 2], vec![0x55, 1, 2, 3]]);
+    assert!(infer(&unlike).unwrap_err().to_string().contains("too few"));
     assert!(says(&drafted(&vec![frames[0].clone(); 12]).0.warnings, "too alike"));
     let inference = expect(json!([{ "length": { "offset": 2 } }]), |random, _| {
         with_sum8([vec![0xAA, 0x55, 6], random_bytes(random, 6)].concat(), 0)

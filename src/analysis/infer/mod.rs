@@ -48,6 +48,7 @@ pub fn infer(samples: &[Sample]) -> Result<Inference, Text> {
     let (used, mut warnings) = choose(samples)?;
     let frames: Vec<&[u8]> = used.iter().map(|sample| sample.bytes.as_slice()).collect();
     let fuel = Fuel::full();
+    let no_structure = || no_structure(used.len());
     let model = Model::fit(&frames, &fuel).ok_or_else(no_structure)?;
     let mut tables = draft::definition(&model);
     let protocol = Protocol::load(&tables, &Options::new()).map_err(|_| no_structure())?;
@@ -83,7 +84,13 @@ pub fn infer(samples: &[Sample]) -> Result<Inference, Text> {
     Ok(Inference { findings: report::findings(&model), evidence, rivals, warnings, misfits, tables })
 }
 
-fn no_structure() -> Text {
+fn no_structure(count: usize) -> Text {
+    if count < report::ENOUGH_SAMPLES {
+        return text!(
+            "too few samples to find a structure in ({count} different); give about a dozen whole frames, one a line",
+            "样本太少，找不出结构（不同的帧：{count}）；请提供十几个完整的帧，每行一帧"
+        );
+    }
     text!(
         "the samples have no structure in common; give whole frames of one protocol, one a line",
         "样本没有共同的结构；请提供同一协议的完整帧，每行一帧"
@@ -128,8 +135,13 @@ fn example(protocol: &Protocol, bytes: &[u8], as_text: bool) -> Result<String, T
         let encodes = encode(protocol, message, &fields).is_ok_and(|written| written == bytes);
         return Ok(draft::example(bytes, as_text, &protocol.messages[message].name, &fields, encodes));
     }
-    let note = rows.first().and_then(|row| decode(row).notes.into_iter().next());
-    Err(note.unwrap_or_else(|| text!("it is not one frame of this layout", "它不是此布局的一个完整帧")))
+    let note = rows
+        .first()
+        .filter(|row| row.1.status != Status::Noise)
+        .and_then(|row| decode(row).notes.into_iter().next());
+    Err(note.unwrap_or_else(|| {
+        text!("its sync, length or size is not as in the others", "其帧头、长度字段或帧长与其他样本不符")
+    }))
 }
 
 impl Inference {

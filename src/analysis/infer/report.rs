@@ -14,7 +14,7 @@ use crate::definition::{ByteOrder, Coding, IntFormat};
 use crate::hex;
 use crate::text::Text;
 
-const ENOUGH_SAMPLES: usize = 6;
+pub const ENOUGH_SAMPLES: usize = 6;
 /// Below this many bits, a checksum may still be chance.
 const SAFE_MERIT: i64 = 16;
 const MOST_RIVALS: usize = 6;

@@ -110,6 +110,15 @@ impl<'p> Walk<'p> {
     }
 }
 
+pub fn has_word(name: &str, words: &[&str]) -> bool {
+    name.split('_').any(|word| words.contains(&word))
+}
+
+/// Such a field differs in every frame, and says nothing about the device.
+pub fn is_sequence_number(name: &str) -> bool {
+    has_word(name, &["seq", "sequence", "transaction", "tid"])
+}
+
 /// A row, decoded at most once and only if some field needs it.
 pub struct Subject<'a> {
     pub protocol: &'a Protocol,

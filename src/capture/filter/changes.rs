@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::memo::{Memo, hash};
-use crate::capture::paths::{Subject, children};
+use crate::capture::paths::{Subject, children, has_word, is_sequence_number};
 use crate::codec::{Node, Value};
 use crate::definition::{Field, NO_KEY, Protocol};
 
@@ -11,7 +11,6 @@ use crate::definition::{Field, NO_KEY, Protocol};
 const MOST_SENDERS: usize = 1 << 16;
 const ADDRESS_WORDS: &[&str] =
     &["id", "address", "addr", "unit", "slave", "station", "node", "device", "channel", "register"];
-const SEQUENCE_WORDS: &[&str] = &["seq", "sequence", "transaction", "tid"];
 
 #[derive(Clone, Debug)]
 pub struct Changes {
@@ -20,10 +19,6 @@ pub struct Changes {
     /// The hash of the last values of each message, direction and address.
     last: BTreeMap<u64, u64>,
     memo: Memo<(u64, u64)>,
-}
-
-fn has_word(name: &str, words: &[&str]) -> bool {
-    name.split('_').any(|word| words.contains(&word))
 }
 
 fn hash_node(start: u64, node: &Node, frame: &[u8]) -> u64 {
@@ -44,7 +39,7 @@ fn digest(addresses: &[Vec<String>], subject: &Subject) -> (u64, u64) {
     let message = subject.row.row.subject().message_name(subject.protocol).unwrap_or_default();
     let (mut address, mut values) = (hash(0, message.as_bytes()), 0);
     for (node, inside) in children(subject.nodes()) {
-        if node.is_given() && !has_word(&node.field.name, SEQUENCE_WORDS) {
+        if node.is_given() && !is_sequence_number(&node.field.name) {
             let sum = if names.contains(&node.field.name) { &mut address } else { &mut values };
             let start = hash(*sum, node.field.name.as_bytes());
             *sum = [node]

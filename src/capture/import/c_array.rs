@@ -13,6 +13,8 @@ pub struct CArray {
     depth: usize,
     /// The last character outside an initialiser that was no space.
     before: char,
+    /// Braces alone may hold plain hex.
+    is_declared: bool,
 }
 
 fn byte(item: &str) -> Option<u8> {
@@ -47,7 +49,7 @@ impl LineReader for CArray {
                 '{' | '['
                     if self.depth > 0 || matches!((self.before, character), ('=', _) | (']' | '\0', '{')) =>
                 {
-                    sink.log.marks += usize::from(self.depth == 0 && self.before != '\0');
+                    self.is_declared |= self.depth == 0 && self.before != '\0';
                     (self.depth, is_code) = (self.depth + 1, true);
                 }
                 ',' | '}' | ']' if self.depth > 0 => {
@@ -66,7 +68,10 @@ impl LineReader for CArray {
         let bytes: Result<Vec<u8>, &str> = items.into_iter().map(|item| byte(item).ok_or(item)).collect();
         match bytes {
             _ if !is_code || is_quoted => sink.skip(code.trim_end_matches(',')),
-            Ok(bytes) => sink.bytes(None, None, &bytes),
+            Ok(bytes) => {
+                sink.log.marks += usize::from(self.is_declared && !bytes.is_empty());
+                sink.bytes(None, None, &bytes);
+            }
             Err(item) => {
                 let item = excerpt(item);
                 sink.skip_because(&|| text!("`{item}` is not a byte", "`{item}` 不是一个字节"));

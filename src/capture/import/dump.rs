@@ -83,7 +83,7 @@ impl LineReader for Dump {
             self.repeat(gap, sink);
         } else if gap > 0 {
             let cause = || text!("{gap} bytes are missing before it", "此行之前缺少 {gap} 个字节");
-            sink.log.report.add(sink.log.line, &cause);
+            sink.problem(&cause);
             sink.idle(None);
         }
         sink.bytes(None, None, &bytes);

@@ -132,7 +132,8 @@ impl Importer {
             }
         }
         Record::ending().into_iter().for_each(sink.emit);
-        let Log { report, failure, has_records, .. } = self.log;
+        let Log { mut report, failure, has_records, .. } = self.log;
+        report.notes.extend((!has_records).then(|| text!("the file has no data", "文件中没有数据")));
         match failure.or_else(|| report.why_empty().filter(|_| !has_records)) {
             Some(cause) => Err(cause.into()),
             None => Ok(report),

@@ -90,8 +90,12 @@ impl Sink<'_> {
         }
     }
 
+    pub fn problem(&mut self, cause: &dyn Fn() -> Text) {
+        self.log.report.add(self.log.line, cause);
+    }
+
     pub fn skip_because(&mut self, cause: &dyn Fn() -> Text) {
-        self.log.report.add(self.log.line, &|| text!("skipped: {cause}", "已跳过：{cause}", cause = cause()));
+        self.problem(&|| text!("skipped: {cause}", "已跳过：{cause}", cause = cause()));
     }
 
     /// The tool logged only `found` bytes on `line`, of `expected` if it says how many.

@@ -98,7 +98,7 @@ impl<'a> Call<'a> {
     }
 
     fn text(&self) -> Option<(Vec<u8>, &'a str)> {
-        unescape(self.arguments.split_once('"')?.1, b'"')
+        unescape(self.arguments.split_once('"')?.1, b'"').filter(|(_, after)| after.starts_with([',', '.']))
     }
 
     /// The descriptor that the call opens, or that `strace -y` names, and whether it is a port.

@@ -7,6 +7,7 @@ use super::strace::unescape;
 use super::{Format, LineReader, jsonl};
 use crate::hex;
 use crate::line::{LineEvent, Time};
+use crate::text::excerpt;
 
 #[derive(Default)]
 pub struct Table {
@@ -108,29 +109,40 @@ impl Table {
     }
 
     fn time(&mut self, cell: &str, sink: &mut Sink) -> Option<Time> {
-        stamp::seconds(cell).or_else(|| {
+        let time = stamp::seconds(cell.trim_end().trim_end_matches('s')).or_else(|| {
             let (stamp, _) = Stamp::parse(cell.trim())?;
             sink.log.report.has_instants |= stamp.zone.is_some();
             Some(self.clock.time(stamp, sink).saturating_sub(stamp.zone.unwrap_or_default()))
-        })
+        });
+        if time.is_none() && !(self.is_ours && cell.trim().is_empty()) {
+            let cell = excerpt(cell);
+            sink.problem(&|| {
+                text!(
+                    "`{cell}` is no time, so the bytes have none",
+                    "`{cell}` 不是时间，因此这些字节没有时间"
+                )
+            });
+        }
+        time
     }
 
     fn our_row(&mut self, cells: &[String], sink: &mut Sink) -> Option<()> {
         let bytes = hex::parse(self.cell(cells, &["hex"])).ok()?;
         let status = self.cell(cells, &["status"]).trim();
         // A spreadsheet rounds the seconds when it saves, and leaves the date and time alone.
-        let times = [self.cell(cells, &["date_time"]), self.cell(cells, &["time"])];
-        let time = times.into_iter().find_map(|cell| self.time(cell, sink));
+        let (moment, seconds) = (self.cell(cells, &["date_time"]), self.cell(cells, &["time"]));
+        let time = self.time(if moment.contains('T') { moment } else { seconds }, sink);
         if status == "event" {
             sink.event(time, serde_json::from_slice(self.cell(cells, &["event"]).as_bytes()).ok()?);
         }
-        sink.bytes(time, jsonl::direction(self.cell(cells, &["direction"]).trim()), &bytes);
+        let direction = jsonl::direction(self.cell(cells, &["direction"]), sink);
+        sink.bytes(time, direction, &bytes);
         (!bytes.is_empty() || ["event", "timeout"].contains(&status)).then_some(())
     }
 
     fn saleae_row(&mut self, cells: &[String], sink: &mut Sink) -> Option<()> {
         let byte = saleae_byte(self.cell(cells, SALEAE_VALUE), self.is_ascii)?;
-        let time = Some(self.time(self.cell(cells, SALEAE_TIME), sink)?);
+        let time = self.time(self.cell(cells, SALEAE_TIME), sink);
         let Some(direction) = self.channels.direction(&self.channel(cells), sink) else { return Some(()) };
         sink.bytes(time, direction, &[byte]);
         let error = self.cell(cells, &["error"]);

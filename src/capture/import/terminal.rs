@@ -20,6 +20,8 @@ pub struct Terminal {
     entry: Option<Entry>,
     /// The last data, received and sent, was text.
     was_text: [bool; 2],
+    /// Docklight has started a new line after a `<LF>` of the data.
+    is_wrapped: bool,
 }
 
 /// The read or write whose lines are being read.
@@ -68,6 +70,7 @@ impl Terminal {
             time: None,
             entry: None,
             was_text: [false; 2],
+            is_wrapped: false,
         }
     }
 
@@ -115,6 +118,10 @@ impl Terminal {
             entry.hex(self.time, data, sink);
         } else {
             entry.text(self.time, data, self.format, is_closed, sink);
+        }
+        self.is_wrapped = self.format == Format::Docklight && data.ends_with("<LF>");
+        if self.format == Format::Docklight {
+            entry.breaks = 0;
         }
     }
 }
@@ -167,7 +174,7 @@ impl LineReader for Terminal {
             // The lossy text runs over several lines when the data has line breaks.
             (None, Format::Llcom) if self.entry.as_ref().is_some_and(|entry| entry.found == 0) => {}
             // These two keep data on one line, so any other is a comment, even one in hex.
-            (None, Format::Llcom | Format::Docklight) => sink.skip(line),
+            (None, Format::Llcom | Format::Docklight) if !self.is_wrapped => sink.skip(line),
             (None, _) => self.data(line, sink),
         }
     }

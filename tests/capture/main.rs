@@ -1,0 +1,12 @@
+//! The capture store, and all that reads from it or writes into it.
+#![cfg(not(target_arch = "wasm32"))]
+
+mod export;
+mod filter;
+mod import;
+mod properties;
+mod replay;
+mod series;
+mod store;
+mod support;
+mod tools;

@@ -20,9 +20,8 @@ pub struct Statistics {
     pub timeouts: u64,
     /// By [`MessageId`], as far as any has been seen.
     pub messages: Vec<MessageStatistics>,
-    /// The rows and messages of the latest requests, to which replies add their latency.
-    requests: [(usize, MessageId); 8],
-    next_request: usize,
+    /// The rows and messages of the latest unanswered requests, to which replies add their latency.
+    requests: [Option<(usize, MessageId)>; 16],
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -72,14 +71,20 @@ impl Statistics {
     fn count_exchange(&mut self, protocol: &Protocol, message: MessageId, row: &RowRef) {
         match (row.request(), row.row.latency()) {
             (Some(request), Some(latency)) => {
-                // The array starts as row 0 of message 0, which a true row 0 overwrites first.
-                let Some(&(_, asked)) = self.requests.iter().find(|(row, _)| *row == request) else { return };
+                let is_request =
+                    |slot: &&mut Option<(usize, MessageId)>| slot.is_some_and(|(row, _)| row == request);
+                // Only the first of several replies measures how quickly the request was answered.
+                let Some((_, asked)) = self.requests.iter_mut().find(is_request).and_then(Option::take)
+                else {
+                    return;
+                };
                 let step = 10_i64.pow(latency.max(1).ilog10().saturating_sub(2));
                 *self.messages[asked].latencies.entry(latency / step * step).or_default() += 1;
             }
             (None, _) if protocol.messages[message].reply.is_some() => {
-                self.requests[self.next_request] = (row.index, message);
-                self.next_request = (self.next_request + 1) % self.requests.len();
+                if let Some(free_or_oldest) = self.requests.iter_mut().min() {
+                    *free_or_oldest = Some((row.index, message));
+                }
             }
             _ => {}
         }

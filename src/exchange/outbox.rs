@@ -1,0 +1,258 @@
+//! Decides when each frame may be written: one request at a time, and the protocol's gaps between them.
+
+use std::collections::VecDeque;
+
+use super::earliest;
+use crate::codec::{Decoded, Expecting, Verdict, examples::covers, split};
+use crate::definition::{Fields, MessageId, Protocol, Replies, Sender, SerialSettings};
+use crate::line::{MILLISECOND, SECOND, Time, milliseconds};
+use crate::text::Text;
+
+const MOST_QUEUED: usize = 256;
+/// Answers go into the port's buffer at once, until it is this far ahead of the wire.
+const MOST_BACKLOG: Time = 250 * MILLISECOND;
+/// A device that never stops sending one of several replies must not keep the line for ever.
+const MOST_REPLYING: Time = 10 * SECOND;
+const CUT_PAUSE: Time = 5 * MILLISECOND;
+
+/// Bytes to write now, in one piece.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Transmit {
+    pub bytes: Vec<u8>,
+    /// To be recorded as `Content::Timeout` before the bytes.
+    pub timeout_ms: Option<u32>,
+}
+
+/// A frame that waits for its turn.
+#[derive(Clone, Debug, Default)]
+pub struct Outgoing {
+    /// With no bytes, a frame still takes its turn, as one that is lost on the wire does.
+    pub bytes: Vec<u8>,
+    pub not_before: Time,
+    /// Where the frame is cut into two writes.
+    pub cut: Option<usize>,
+    pub(super) message: Option<MessageId>,
+    /// It waits for no other request, and for no gap between requests.
+    is_prompt: bool,
+    is_from_host: bool,
+    /// The fields that a reply must have, to be this request's.
+    matching: Fields,
+    pub(super) timeout_ms: Option<u32>,
+    pub(super) retries: u32,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Origin {
+    #[default]
+    User,
+    Poller,
+    Responder,
+    Simulator,
+}
+
+impl Outgoing {
+    /// Bytes that hold no known frame are paced as the host's.
+    pub fn new(protocol: &Protocol, bytes: Vec<u8>, not_before: Time) -> Self {
+        let mut outgoing = Self { not_before, is_from_host: true, ..Self::default() };
+        let known = |(frame, verdict): (_, Verdict)| Some((frame, verdict, verdict.message(protocol)?));
+        if let Some((frame, verdict, id)) = split(protocol, &bytes).into_iter().rev().find_map(known) {
+            let message = &protocol.messages[id];
+            outgoing.message = Some(id);
+            outgoing.is_from_host = message.from != Sender::Device;
+            outgoing.is_prompt = message.reply.is_none() && (message.is_reply || !outgoing.is_from_host);
+            if let Some(reply) = message.reply.as_ref().filter(|reply| !reply.matching.is_empty()) {
+                let asked = Decoded::new(protocol, frame, verdict, None);
+                let wanted = |(ours, theirs): &(String, String)| Some((theirs.clone(), asked.field(ours)?));
+                outgoing.matching = reply.matching.iter().filter_map(wanted).collect();
+            }
+        }
+        Self { bytes, ..outgoing }
+    }
+
+    /// `message` settles what the bytes alone cannot, where a reply looks like its request.
+    pub(super) fn answer(protocol: &Protocol, message: MessageId, bytes: Vec<u8>, not_before: Time) -> Self {
+        let is_from_host = protocol.messages[message].from == Sender::Host;
+        Self { bytes, not_before, is_prompt: true, is_from_host, ..Self::default() }
+    }
+}
+
+struct Outstanding {
+    request: Outgoing,
+    sent: Time,
+    deadline: Time,
+}
+
+#[derive(Default)]
+pub struct Outbox {
+    pub settings: Option<SerialSettings>,
+    requests: VecDeque<Outgoing>,
+    /// In order of time.
+    prompt: VecDeque<Outgoing>,
+    /// The second piece of a cut frame, which nothing may overtake.
+    rest: Option<(Vec<u8>, Time)>,
+    outstanding: Option<Outstanding>,
+    /// When the last bit written so far leaves the wire.
+    pub line_free: Time,
+    quiet_until: Time,
+    next_request: Time,
+}
+
+impl Outbox {
+    pub fn has_unsent(&self) -> bool {
+        !self.requests.is_empty() || !self.prompt.is_empty() || self.rest.is_some()
+    }
+
+    pub fn push(&mut self, outgoing: Outgoing, origin: Origin) -> Result<(), Text> {
+        let queue = if outgoing.is_prompt { &mut self.prompt } else { &mut self.requests };
+        if queue.len() >= MOST_QUEUED {
+            return Err(text!(
+                "not sent: {MOST_QUEUED} frames already wait for the line; send more slowly",
+                "未发送：已有 {MOST_QUEUED} 帧在等待线路；请放慢发送速度"
+            ));
+        }
+        let is_ahead = |queued: &Outgoing| !outgoing.is_prompt || queued.not_before <= outgoing.not_before;
+        queue.insert(queue.partition_point(is_ahead), Outgoing { origin, ..outgoing });
+        Ok(())
+    }
+
+    /// Drops all that waits. The gaps after what was written still hold.
+    pub fn clear(&mut self) {
+        self.requests.clear();
+        self.prompt.clear();
+        (self.rest, self.outstanding) = (None, None);
+    }
+
+    pub fn cancel(&mut self, origin: Origin) {
+        self.requests.retain(|request| request.origin != origin);
+        self.prompt.retain(|frame| frame.origin != origin);
+        if let Some(outstanding) =
+            self.outstanding.as_mut().filter(|waiting| waiting.request.origin == origin)
+        {
+            outstanding.request.retries = 0;
+        }
+    }
+
+    pub fn expecting(&self) -> Expecting {
+        self.outstanding.as_ref()?.request.message
+    }
+
+    pub fn reply_deadline(&self) -> Option<Time> {
+        self.outstanding.as_ref().map(|outstanding| outstanding.deadline)
+    }
+
+    /// Ends the wait if `message` is the reply. `decode` is called only where fields must match.
+    pub fn hear<'p>(
+        &mut self,
+        protocol: &Protocol,
+        now: Time,
+        message: MessageId,
+        decode: impl Fn() -> Decoded<'p>,
+    ) {
+        let Some(Outstanding { request, sent, deadline }) = &mut self.outstanding else { return };
+        let Some(reply) = request.message.and_then(|id| protocol.messages[id].reply.as_ref()) else { return };
+        // An error reply may lack the field.
+        let is_matched =
+            |(name, ours): (&String, _)| decode().field(name).is_none_or(|theirs| covers(ours, &theirs));
+        if !reply.messages.contains(&message) || !request.matching.iter().all(is_matched) {
+            return;
+        }
+        if reply.count == Replies::Several {
+            request.retries = 0;
+            *deadline = (now + milliseconds(protocol.timing.idle_ms)).min(*sent + MOST_REPLYING);
+        } else {
+            self.outstanding = None;
+        }
+    }
+
+    /// Gives up the outstanding request, and asks again if it has retries left.
+    pub fn time_out(&mut self) {
+        if let Some(Outstanding { request, deadline, .. }) = self.outstanding.take()
+            && let Some(retries) = request.retries.checked_sub(1)
+        {
+            self.requests.push_back(Outgoing { retries, not_before: deadline, ..request });
+        }
+    }
+
+    fn request_turn(&self) -> Option<Time> {
+        (self.outstanding.is_none() && self.rest.is_none())
+            .then(|| self.next_request.max(self.quiet_until).max(self.line_free))
+    }
+
+    /// When a new request would go out at once. `None` while others are ahead of it.
+    pub fn free_at(&self) -> Option<Time> {
+        self.request_turn().filter(|_| self.requests.is_empty())
+    }
+
+    fn request_due(&self) -> Option<Time> {
+        Some(self.request_turn()?.max(self.requests.front()?.not_before))
+    }
+
+    fn prompt_due(&self) -> Option<Time> {
+        let next = self.prompt.front().filter(|_| self.rest.is_none())?;
+        let quiet_until = if next.is_from_host { self.quiet_until } else { 0 };
+        Some(next.not_before.max(quiet_until).max(self.line_free - MOST_BACKLOG))
+    }
+
+    pub fn next_write(&self) -> Option<Time> {
+        earliest([self.rest.as_ref().map(|(_, time)| *time), self.prompt_due(), self.request_due()])
+    }
+
+    fn occupy_line(&mut self, now: Time, size: usize) {
+        self.line_free =
+            self.line_free.max(now) + self.settings.map_or(0, |settings| settings.wire_time_us(size));
+    }
+
+    pub fn pop(&mut self, protocol: &Protocol, now: Time) -> Option<Transmit> {
+        if let Some((bytes, _)) = self.rest.take_if(|(_, time)| *time <= now) {
+            return Some(Transmit { bytes, timeout_ms: None });
+        }
+        let is_due = |time: Option<Time>| time.is_some_and(|time| time <= now);
+        let mut frame = match (is_due(self.prompt_due()), is_due(self.request_due())) {
+            (true, _) => self.prompt.pop_front()?,
+            (_, true) => self.requests.pop_front()?,
+            _ => return None,
+        };
+        if let Some(cut) = frame.cut.filter(|&cut| cut < frame.bytes.len()) {
+            self.occupy_line(now, cut);
+            self.line_free += CUT_PAUSE;
+            self.rest = Some((frame.bytes.split_off(cut), self.line_free));
+        }
+        self.occupy_line(now, self.rest.as_ref().map_or(frame.bytes.len(), |(rest, _)| rest.len()));
+        if frame.is_from_host && protocol.timing.quiet_ms > 0 {
+            self.quiet_until = self.line_free + milliseconds(protocol.timing.quiet_ms);
+        }
+        let transmit = Transmit { bytes: frame.bytes.clone(), timeout_ms: frame.timeout_ms };
+        if !frame.is_prompt {
+            self.pace(protocol, now, &frame);
+            self.await_reply(protocol, frame);
+        }
+        Some(transmit)
+    }
+
+    fn pace(&mut self, protocol: &Protocol, now: Time, request: &Outgoing) {
+        if !request.is_from_host {
+            return;
+        }
+        let period = protocol.timing.period_ms.map_or(0, milliseconds);
+        // A timer's jitter must not add up, but a slot that is really late must not squeeze the next.
+        let slot = self.next_request.max(request.not_before);
+        let slot = if now - slot <= period / 4 { slot } else { now };
+        self.next_request =
+            (slot + period).max(self.line_free + milliseconds(protocol.timing.request_gap_ms));
+    }
+
+    fn await_reply(&mut self, protocol: &Protocol, mut request: Outgoing) {
+        let Some(reply) = request.message.and_then(|id| protocol.messages[id].reply.as_ref()) else { return };
+        let timing = &protocol.timing;
+        if reply.count == Replies::Maybe {
+            // The period or the quiet time is all the room that such a protocol gives an optional reply.
+            if timing.period_ms.is_some() || timing.quiet_ms > 0 {
+                return;
+            }
+            request.retries = 0;
+        }
+        let deadline = self.line_free + milliseconds(request.timeout_ms.unwrap_or(timing.timeout_ms));
+        self.outstanding = Some(Outstanding { request, sent: self.line_free, deadline });
+    }
+}

@@ -1,0 +1,112 @@
+//! A simulated device and the wire to it, for a console with no hardware.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::{Role, lively_simulator};
+use crate::definition::{Protocol, SerialSettings};
+use crate::exchange::{Control, Station, earliest};
+use crate::line::{MILLISECOND, SECOND, Time};
+use crate::text::Text;
+
+/// The time that an adapter and firmware take, in each direction.
+const LATENCY: Time = MILLISECOND;
+/// After the page was suspended, no more than this much of the missed time is played.
+const MOST_BEHIND: Time = SECOND;
+
+#[derive(Default)]
+struct Wire {
+    /// Each write, and when its last byte arrives.
+    in_flight: VecDeque<(Time, Vec<u8>)>,
+    free_at: Time,
+}
+
+impl Wire {
+    fn write(&mut self, now: Time, settings: SerialSettings, bytes: Vec<u8>) {
+        self.free_at = self.free_at.max(now) + settings.wire_time_us(bytes.len());
+        self.in_flight.push_back((self.free_at + LATENCY, bytes));
+    }
+
+    fn next_arrival(&self) -> Option<Time> {
+        self.in_flight.front().map(|(time, _)| *time)
+    }
+
+    fn read(&mut self, now: Time) -> Option<Vec<u8>> {
+        self.next_arrival().filter(|&time| time <= now)?;
+        self.in_flight.pop_front().map(|(_, bytes)| bytes)
+    }
+}
+
+pub struct FarEnd {
+    station: Station,
+    settings: SerialSettings,
+    inward: Wire,
+    outward: Wire,
+    /// How far the simulation has run.
+    time: Time,
+}
+
+impl FarEnd {
+    /// The far end plays `role`, on a wire with the protocol's line settings.
+    pub fn new(protocol: Arc<Protocol>, role: Role, seed: u64, now: Time) -> Self {
+        let (settings, simulator) = (protocol.serial, lively_simulator(&protocol, role, seed));
+        let mut station = Station::simulating(protocol, simulator);
+        station.set_line(Some(settings));
+        Self { station, settings, inward: Wire::default(), outward: Wire::default(), time: now }
+    }
+
+    /// For the console's own station, and for its capture.
+    pub fn settings(&self) -> SerialSettings {
+        self.settings
+    }
+
+    pub fn write(&mut self, now: Time, bytes: &[u8]) {
+        self.inward.write(now, self.settings, bytes.to_vec());
+    }
+
+    /// The next bytes that have reached the console. Call it until it gives `None`.
+    pub fn read(&mut self, now: Time) -> Option<Vec<u8>> {
+        self.run_until(now);
+        self.outward.read(now)
+    }
+
+    /// When to call [`Self::read`]. It may be in the past.
+    pub fn deadline(&self) -> Option<Time> {
+        earliest([self.next_event(), self.outward.next_arrival()])
+    }
+
+    pub fn controls(&mut self, now: Time) -> Vec<Control> {
+        self.run_until(now);
+        self.station.controls(self.time)
+    }
+
+    pub fn set_control(&mut self, now: Time, key: &str, value: &Json) -> Result<(), Text> {
+        self.run_until(now);
+        self.station.set_control(self.time, key, value)
+    }
+
+    pub fn take_problem(&mut self) -> Option<Text> {
+        self.station.take_problem()
+    }
+
+    fn next_event(&self) -> Option<Time> {
+        earliest([self.inward.next_arrival(), self.station.deadline()])
+    }
+
+    fn run_until(&mut self, now: Time) {
+        self.time = self.time.max(now - MOST_BEHIND);
+        while let Some(time) = self.next_event().filter(|&time| time <= now) {
+            self.time = self.time.max(time);
+            while let Some(bytes) = self.inward.read(self.time) {
+                self.station.handle_bytes(self.time, &bytes);
+            }
+            self.station.handle_timeout(self.time);
+            while let Some(transmit) = self.station.poll_transmit(self.time) {
+                self.outward.write(self.time, self.settings, transmit.bytes);
+            }
+        }
+        self.time = self.time.max(now);
+    }
+}

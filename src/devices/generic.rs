@@ -1,0 +1,76 @@
+//! Either role of any definition, played from its examples.
+
+use super::{AUTO, Role};
+use crate::definition::{Message, Protocol, Sender};
+use crate::exchange::{Controls, Heard, Out, Plan, PlanEntry, Poller, Responder, Rules, Simulator};
+use crate::line::Time;
+
+/// A definition with hundreds of messages would otherwise flood its line.
+const MOST_UNASKED: usize = 16;
+
+pub struct Generic {
+    responder: Option<Responder>,
+    poller: Option<Poller>,
+    is_auto: bool,
+}
+
+impl Generic {
+    pub fn new(protocol: &Protocol, role: Role, is_auto: bool) -> Self {
+        let other = if role == Role::Host { Sender::Device } else { Sender::Host };
+        let is_ours =
+            |name: &str| protocol.message_id(name).is_ok_and(|id| protocol.messages[id].from != other);
+        let mut rules = Rules::default_for(protocol);
+        rules.rules.retain(|rule| is_ours(&rule.reply));
+
+        let mut plan = Plan::default_for(protocol);
+        plan.entries.retain(|entry| role == Role::Host && is_ours(&entry.message));
+        // Requests that the definition's plan does not vouch for may change a real device.
+        let is_auto = is_auto || role == Role::Device || !plan.entries.is_empty();
+        if plan.entries.is_empty() {
+            let is_unasked = |message: &Message| {
+                let is_own_kind = match role {
+                    Role::Host => {
+                        message.reply.is_some() || (message.from == Sender::Host && !message.is_reply)
+                    }
+                    Role::Device => {
+                        !message.is_reply && (message.from == Sender::Device || rules.rules.is_empty())
+                    }
+                };
+                is_own_kind && message.from != other && message.caution.is_none()
+            };
+            let ids = (0..protocol.messages.len()).filter(|&id| is_unasked(&protocol.messages[id]));
+            let entries = ids.map(|id| PlanEntry::new(protocol, id));
+            plan.entries = entries.filter(|entry| entry.frame(protocol).is_ok()).take(MOST_UNASKED).collect();
+        }
+        Self {
+            responder: Responder::new(protocol, &rules).ok(),
+            poller: Poller::new(protocol, &plan, 0).ok(),
+            is_auto,
+        }
+    }
+}
+
+impl Simulator for Generic {
+    fn hear(&mut self, frame: &Heard, out: &mut Out) {
+        if let (Some(responder), Ok(message)) = (&self.responder, out.protocol.message_id(frame.message)) {
+            out.frames.extend(responder.answer(out.protocol, out.now, message, frame.fields));
+        }
+    }
+
+    fn due(&self) -> Option<Time> {
+        self.poller.as_ref().filter(|_| self.is_auto)?.due()
+    }
+
+    fn speak(&mut self, out: &mut Out) {
+        if let Some(mut frame) = self.poller.as_mut().and_then(|poller| poller.take(out.now)) {
+            frame.not_before = out.now;
+            out.frames.push(Ok(frame));
+        }
+    }
+
+    fn controls(&mut self, controls: &mut Controls, _: &mut Out) {
+        if self.poller.is_some() {
+            controls.toggle(AUTO, text!("Send messages periodically", "周期性发送报文"), &mut self.is_auto);
+        }
+    }
+}

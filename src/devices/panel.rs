@@ -1,0 +1,122 @@
+//! The state that a panel shows, gathered from decoded frames wherever they come from.
+
+use std::collections::BTreeMap;
+
+use super::{Family, bms, bps, elevator, gateway, sdp};
+use crate::codec::Decoded;
+use crate::definition::{MessageId, Protocol};
+use crate::exchange::Heard;
+use crate::line::{SECOND, Time};
+use crate::text::Text;
+
+const MOST_VALUES_A_MESSAGE: usize = 256;
+
+/// A value, and when it was last seen.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stamped<T> {
+    pub value: T,
+    /// `None` in a log with no times.
+    pub time: Option<Time>,
+    /// Since the sighting before.
+    interval: Option<Time>,
+}
+
+impl<T> Stamped<T> {
+    pub(super) fn after(before: Option<&Self>, value: T, time: Option<Time>) -> Self {
+        let interval =
+            time.zip(before.and_then(|before| before.time)).map(|(now, then)| now.saturating_sub(then));
+        Self { value, time, interval }
+    }
+
+    pub(super) fn update(slot: &mut Option<Self>, value: Option<T>, time: Option<Time>) {
+        if let Some(value) = value {
+            *slot = Some(Self::after(slot.as_ref(), value, time));
+        }
+    }
+
+    /// Whether the value has missed three of its own updates. For an imported log, `now` is its end.
+    pub fn is_stale(&self, now: Time) -> bool {
+        let lifetime = self.interval.unwrap_or(5 * SECOND).saturating_mul(3).clamp(2 * SECOND, 60 * SECOND);
+        self.time.is_some_and(|time| now.saturating_sub(time) > lifetime)
+    }
+}
+
+pub enum Panel {
+    Bms(Box<bms::Panel>),
+    Bps(Box<bps::Panel>),
+    Sdp(sdp::Panel),
+    Elevator(Box<elevator::Panel>),
+    Gateway(Box<gateway::Panel>),
+    Latest(Latest),
+}
+
+impl Panel {
+    pub fn new(protocol: &Protocol) -> Self {
+        match Family::of(protocol) {
+            Some(Family::Bms) => Self::Bms(Box::default()),
+            Some(Family::Bps) => Self::Bps(Box::default()),
+            Some(Family::Sdp) => Self::Sdp(sdp::Panel::default()),
+            Some(Family::Elevator) => Self::Elevator(Box::default()),
+            Some(Family::Gateway) => Self::Gateway(Box::default()),
+            None => Self::Latest(Latest::default()),
+        }
+    }
+
+    /// Takes a frame of either direction. Its message tells who spoke, on a tapped line too.
+    pub fn feed(&mut self, protocol: &Protocol, message: MessageId, decoded: &Decoded, time: Option<Time>) {
+        let Some(known) = protocol.messages.get(message).filter(|_| decoded.status.is_good()) else { return };
+        let fields = if matches!(self, Self::Latest(_)) { Default::default() } else { decoded.fields() };
+        let frame = Heard { message: &known.name, fields: &fields };
+        match self {
+            Self::Bms(panel) => panel.feed(&frame, time),
+            Self::Bps(panel) => panel.feed(&frame, time),
+            Self::Sdp(panel) => panel.feed(&frame, time),
+            Self::Elevator(panel) => panel.feed(&frame, time),
+            Self::Gateway(panel) => panel.feed(&frame, time),
+            Self::Latest(panel) => panel.feed(message, decoded, time),
+        }
+    }
+}
+
+/// The latest value of each field of each message.
+#[derive(Default)]
+pub struct Latest {
+    pub messages: BTreeMap<MessageId, Vec<Stamped<FieldValue>>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FieldValue {
+    /// Such as `cells[2].voltage`.
+    pub path: String,
+    pub label: Text,
+    /// With its unit.
+    pub shown: Text,
+}
+
+impl Latest {
+    fn feed(&mut self, message: MessageId, decoded: &Decoded, time: Option<Time>) {
+        let values = self.messages.entry(message).or_default();
+        for (place, (path, node)) in decoded.leaves().take(MOST_VALUES_A_MESSAGE).enumerate() {
+            let is_same = |known: &Stamped<FieldValue>| known.value.path == path;
+            // Most messages have the same fields every time.
+            let index = if values.get(place).is_some_and(is_same) {
+                Some(place)
+            } else {
+                values.iter().position(is_same)
+            };
+            let label = if path.contains('[') {
+                Text::plain(&path)
+            } else {
+                Text::each(|language| node.label(language))
+            };
+            let value = FieldValue { path, label, shown: Text::each(|language| node.shown(language)) };
+            match index {
+                Some(index) => values[index] = Stamped::after(values.get(index), value, time),
+                None if values.len() < MOST_VALUES_A_MESSAGE => {
+                    values.push(Stamped::after(None, value, time))
+                }
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,15 @@
+#![cfg(not(target_arch = "wasm32"))]
+
+mod bench;
+mod bms;
+mod bps;
+mod command;
+mod conversations;
+mod echo;
+mod elevator;
+mod faults;
+mod gateway;
+mod pairing;
+mod polling;
+mod responder;
+mod sdp;

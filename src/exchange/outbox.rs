@@ -71,7 +71,7 @@ impl Outgoing {
     }
 
     /// `message` settles what the bytes alone cannot, where a reply looks like its request.
-    pub(super) fn answer(protocol: &Protocol, message: MessageId, bytes: Vec<u8>, not_before: Time) -> Self {
+    pub fn answer(protocol: &Protocol, message: MessageId, bytes: Vec<u8>, not_before: Time) -> Self {
         let is_from_host = protocol.messages[message].from == Sender::Host;
         Self { bytes, not_before, is_prompt: true, is_from_host, ..Self::default() }
     }

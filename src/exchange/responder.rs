@@ -140,7 +140,7 @@ impl Responder {
         Ok(Self { rules: checked.collect::<Result<_, _>>()? })
     }
 
-    pub(super) fn listens_for(&self, message: MessageId) -> bool {
+    pub fn listens_for(&self, message: MessageId) -> bool {
         self.rules.iter().any(|(_, _, (request, _))| *request == message)
     }
 

@@ -21,24 +21,29 @@ fn each_protocol_converses_cleanly_in_each_role_under_each_option() {
             let mut bench = Bench::playing(protocol.clone(), role);
             bench.run(SECOND / 2);
             let early = bench.capture.statistics().clone();
-            assert!(early.rx_frames > 0 && early.tx_frames > 0, "{id} as {role:?} is slow to start");
+            let is_two_way = protocol.messages.iter().any(|message| message.reply.is_some());
+            let speakers = usize::from(early.rx_frames > 0) + usize::from(early.tx_frames > 0);
+            assert!(speakers > usize::from(is_two_way), "{id} as {role:?} is slow to start");
             bench.run(12 * SECOND);
             bench.assert_clean();
-            assert!(bench.capture.statistics().rx_frames >= 10, "{id} as {role:?}");
+            let statistics = bench.capture.statistics();
+            assert!(statistics.rx_frames + statistics.tx_frames >= 20, "{id} as {role:?}");
         }
     }
 }
 
 #[test]
 fn each_default_plan_is_answered_by_the_simulated_device() {
-    for protocol in builtin::ALL.iter().map(|(id, _)| load(id)).filter(|protocol| protocol.id != "usr-sdp") {
+    for protocol in builtin::ALL.iter().map(|(id, _)| load(id)).filter(|protocol| !protocol.polls.is_empty())
+    {
         let plan = Plan::default_for(&protocol);
         let mut bench = Bench::polling(protocol.clone(), plan.entries.clone());
         bench.run(11 * SECOND);
         bench.assert_clean();
         for entry in &plan.entries {
-            let expected = 11_000_usize.div_ceil(entry.every_ms as usize);
-            assert!(bench.all(&entry.message).len().abs_diff(expected) <= 1, "{}", entry.message);
+            let bytes = entry.frame(&protocol).unwrap();
+            let sent = bench.sent().filter(|row| row.bytes() == bytes).count();
+            assert!(sent.abs_diff(11_000_usize.div_ceil(entry.every_ms as usize)) <= 1, "{}", entry.message);
         }
         assert!(bench.rows().any(|row| row.row.latency().is_some()));
     }
@@ -153,6 +158,18 @@ fn no_simulator_or_panel_is_upset_by_mutated_frames() {
             bench.run(150 * MS);
         }
         bench.panel();
-        assert!(bench.capture.statistics().rx_frames > 0, "{id} as {role:?}");
+        let statistics = bench.capture.statistics();
+        assert!(statistics.rx_frames + statistics.tx_frames > 0, "{id} as {role:?}");
     }
+}
+
+#[test]
+fn a_generic_modbus_server_gives_well_formed_replies() {
+    let mut server = Peer::new(load("modbus-rtu"), Role::Device);
+    let read = server.ask("read_holding_registers", json!({ "unit": 9, "address": 100, "quantity": 10 }));
+    assert_eq!((&read["unit"], read["registers"].as_array().unwrap().len()), (&json!(9), 10));
+    let write = json!({ "unit": 2, "address": 7, "value": 1234 });
+    assert_eq!(server.ask("write_register", write.clone()), write);
+    let written = server.ask("write_registers", json!({ "address": 7, "registers": [1, 2, 3] }));
+    assert_eq!(written, json!({ "unit": 1, "address": 7, "quantity": 3 }));
 }

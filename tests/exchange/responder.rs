@@ -89,3 +89,10 @@ fn a_copied_value_that_does_not_fit_is_reported() {
         "rule 1 did not answer: address: 999 is outside 1 to 247"
     );
 }
+
+#[test]
+fn the_default_rules_answer_each_request_and_copy_what_must_match() {
+    let mut slave = responding(Rules::default_for(&registers()).rules);
+    assert_eq!(slave.ask("read", read(33))["address"], 33);
+    assert_eq!(slave.ask("write", json!({ "address": 3, "register": 8, "value": 1 }))["register"], 8);
+}

@@ -1,15 +1,18 @@
 //! Either role of any definition, played from its examples.
 
+mod answer;
+
 use super::{AUTO, Role};
 use crate::definition::{Message, Protocol, Sender};
-use crate::exchange::{Controls, Heard, Out, Plan, PlanEntry, Poller, Responder, Rules, Simulator};
+use crate::exchange::{Controls, Heard, Out, Outgoing, Plan, PlanEntry, Poller, Simulator};
 use crate::line::Time;
 
 /// A definition with hundreds of messages would otherwise flood its line.
 const MOST_UNASKED: usize = 16;
 
 pub struct Generic {
-    responder: Option<Responder>,
+    /// The sender whose messages are not ours to send.
+    other: Sender,
     poller: Option<Poller>,
     is_auto: bool,
 }
@@ -19,8 +22,7 @@ impl Generic {
         let other = if role == Role::Host { Sender::Device } else { Sender::Host };
         let is_ours =
             |name: &str| protocol.message_id(name).is_ok_and(|id| protocol.messages[id].from != other);
-        let mut rules = Rules::default_for(protocol);
-        rules.rules.retain(|rule| is_ours(&rule.reply));
+        let is_ever_asked = protocol.messages.iter().any(|message| message.is_reply && message.from != other);
 
         let mut plan = Plan::default_for(protocol);
         plan.entries.retain(|entry| role == Role::Host && is_ours(&entry.message));
@@ -32,9 +34,11 @@ impl Generic {
                     Role::Host => {
                         message.reply.is_some() || (message.from == Sender::Host && !message.is_reply)
                     }
-                    Role::Device => {
-                        !message.is_reply && (message.from == Sender::Device || rules.rules.is_empty())
+                    // A device's own requests would time out against a console that only polls.
+                    Role::Device if is_ever_asked => {
+                        !message.is_reply && message.reply.is_none() && message.from == Sender::Device
                     }
+                    Role::Device => !message.is_reply,
                 };
                 is_own_kind && message.from != other && message.caution.is_none()
             };
@@ -42,19 +46,21 @@ impl Generic {
             let entries = ids.map(|id| PlanEntry::new(protocol, id));
             plan.entries = entries.filter(|entry| entry.frame(protocol).is_ok()).take(MOST_UNASKED).collect();
         }
-        Self {
-            responder: Responder::new(protocol, &rules).ok(),
-            poller: Poller::new(protocol, &plan, 0).ok(),
-            is_auto,
-        }
+        Self { other, poller: Poller::new(protocol, &plan, 0).ok(), is_auto }
     }
 }
 
 impl Simulator for Generic {
     fn hear(&mut self, frame: &Heard, out: &mut Out) {
-        if let (Some(responder), Ok(message)) = (&self.responder, out.protocol.message_id(frame.message)) {
-            out.frames.extend(responder.answer(out.protocol, out.now, message, frame.fields));
-        }
+        let protocol = out.protocol;
+        let Ok(request) = protocol.message_id(frame.message) else { return };
+        let replies = protocol.messages[request].reply.iter().flat_map(|reply| &reply.messages);
+        let answer = |&reply| {
+            let bytes = answer::answer(protocol, request, frame.fields, reply)?;
+            Some(Outgoing::answer(protocol, reply, bytes, out.now))
+        };
+        let answer = replies.filter(|&&reply| protocol.messages[reply].from != self.other).find_map(answer);
+        out.frames.extend(answer.map(Ok));
     }
 
     fn due(&self) -> Option<Time> {

@@ -110,9 +110,14 @@ impl<'w> View<'w> {
                 .payload_size(shape.lengths[0].probe.read(&self.bytes, 0))
                 .ok_or(Lack::Size(None))?,
             PayloadSize::Message if binding.message.is_none() => return Err(Lack::Layout),
-            PayloadSize::Message => Decoder::checking(&self.bytes, slots)
-                .measure(shape, binding)
-                .map_err(|misfit| if misfit.why == Why::Starved { self.short(None) } else { Lack::Layout })?,
+            PayloadSize::Message => match &binding.ruler {
+                Some(ruler) => {
+                    ruler.measure(&self.bytes[shape.head_size..]).ok_or_else(|| self.short(None))?
+                }
+                None => Decoder::checking(&self.bytes, slots).measure(shape, binding).map_err(|misfit| {
+                    if misfit.why == Why::Starved { self.short(None) } else { Lack::Layout }
+                })?,
+            },
             PayloadSize::Terminator(_) if self.is_terminated => {
                 self.bytes.len().checked_sub(shape.overhead()).ok_or(Lack::Layout)?
             }

@@ -62,9 +62,14 @@ pub fn read<'p>(scalar: &'p Scalar, bytes: &[u8], keep: bool) -> Result<Reading<
     })
 }
 
+#[inline]
 pub fn bit_field<'p>(scalar: &'p Scalar, container: u64, keep: bool) -> Reading<'p> {
     let Wire::Bits { shift, width, signed } = scalar.wire else { return Reading::plain(Value::Null) };
     let top_aligned = container << (64 - shift - width);
+    if let Meaning::Flag = scalar.meaning {
+        let is_set = top_aligned >> 63 == 1;
+        return Reading { raw: is_set.into(), value: Value::Bool(is_set), flaw: None };
+    }
     whole(
         scalar,
         if signed {

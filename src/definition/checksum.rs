@@ -46,8 +46,10 @@ const PLAIN_ALIASES: [(&str, &str); 3] = [("lrc", "sum8_negated"), ("xor8", "xor
 
 /// Vendors write `CRC16/Modbus`, `crc-16-modbus` and `CRC_16_MODBUS` for one thing.
 fn same_name(one: &str, other: &str) -> bool {
-    let letters = |name: &str| name.to_ascii_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-    letters(one) == letters(other)
+    fn letters(name: &str) -> impl Iterator<Item = u8> {
+        name.bytes().filter(|byte| !b"-_/ ".contains(byte)).map(|byte| byte.to_ascii_lowercase())
+    }
+    letters(one).eq(letters(other))
 }
 
 /// `CRC_16_IBM_3740` as the catalogue prints it: `CRC-16/IBM-3740`.

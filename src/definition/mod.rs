@@ -26,7 +26,7 @@ pub use protocol::*;
 pub use scalar::*;
 pub use serial::{FlowControl, Parity, SerialSettings};
 pub use shape::*;
-pub use shortcut::{ByteSet, Dispatch, Screen};
+pub use shortcut::{ByteSet, Dispatch, Ruler, Screen};
 pub use stuffing::{Stuffing, Unstuffed};
 
 use crate::text::{Place, PlacedError, Text};

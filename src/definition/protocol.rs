@@ -6,7 +6,7 @@ use super::field::{Field, Fields, Keys};
 use super::options::{Options, ProtocolOption};
 use super::serial::SerialSettings;
 use super::shape::Shape;
-use super::shortcut::Screen;
+use super::shortcut::{Ruler, Screen};
 use crate::text::{Text, unknown_name};
 
 /// An index into [`Protocol::messages`].
@@ -95,6 +95,7 @@ pub struct Binding {
     /// Some value can only be read with the request at hand.
     pub needs_request: bool,
     pub screen: Option<Screen>,
+    pub ruler: Option<Ruler>,
 }
 
 impl Binding {

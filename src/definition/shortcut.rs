@@ -1,4 +1,6 @@
-//! Tables that spare the framer work. They never change what it finds.
+//! Tables that spare the framer work.
+
+use super::integer::IntFormat;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ByteSet([u32; 8]);
@@ -34,6 +36,24 @@ impl Dispatch {
     pub fn candidates(&self, frame: &[u8]) -> &[u16] {
         let entry = self.offset.map_or(Some(0), |offset| frame.get(offset).map(|&byte| usize::from(byte)));
         entry.and_then(|entry| self.bindings.get(entry)).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The size of a payload that has only plain numbers and one counted run at most, as Modbus has.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ruler {
+    pub(super) fixed: usize,
+    /// Where the run's byte count stands in the payload.
+    pub(super) count: Option<(usize, IntFormat)>,
+}
+
+impl Ruler {
+    /// `None` while the count has not arrived.
+    #[inline]
+    pub fn measure(&self, payload: &[u8]) -> Option<usize> {
+        let Some((at, format)) = self.count else { return Some(self.fixed) };
+        let counted = format.gather(payload.get(at..at + format.size)?);
+        Some(usize::try_from(counted).unwrap_or(usize::MAX).saturating_add(self.fixed))
     }
 }
 

@@ -5,7 +5,7 @@ use framewright::definition::{Protocol, Replies};
 use framewright::hex;
 use serde_json::json;
 
-use crate::support::{bytes, encoded, first_row, fixtures, load, rows};
+use crate::support::{Line, bytes, encoded, first_row, fixtures, load, rows};
 
 const PAYLOAD: &str = "{ type = 'payload' }";
 const TERMINATED: &str = "{ type = 'payload', size = 'terminator' }";
@@ -63,6 +63,25 @@ fn fixed_terminated_and_unsynchronised_frames() {
     );
     let lines = protocol("layout = [$, { const = '0A' }]");
     assert!(encoded(&lines, "test", &json!({ "data": "0A" })).unwrap_err().contains("its own terminator"));
+}
+
+#[test]
+fn a_size_that_follows_from_the_message_waits_for_each_field() {
+    let protocol = load(
+        "format = 1
+        id = 'test'
+        frame.layout = [{ const = '02' }, { name = 'data', type = 'payload', size = 'message' }, { checksum = 'xor', over = 'data' }]
+        message.test.fields = [
+          { const = 'A0 A1' },
+          { name = 'name', type = 'text', until = '00' },
+          { name = 'items', type = 'u16', count = 'u8' },
+        ]",
+    );
+    let wire = bytes(&encoded(&protocol, "test", &json!({ "name": "A", "items": [7] })).unwrap());
+    assert_eq!(wire, bytes("02 A0 A1 41 00 01 00 07 46"));
+    let mut line = Line::new(&protocol);
+    let settled: Vec<usize> = wire.chunks(1).map(|byte| line.feed(Some(byte))).collect();
+    assert_eq!((settled, line.rows[0].1.status.name()), (vec![0, 0, 0, 0, 0, 0, 0, 0, 1], "ok"));
 }
 
 #[test]

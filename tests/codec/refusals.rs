@@ -149,6 +149,23 @@ fn groups_and_alternatives_that_multiply_are_refused() {
     }
 }
 
+#[test]
+fn checksums_and_values_that_multiply_are_refused() {
+    let checksums = "{ checksum = 'xor', over = 'data' },".repeat(1000);
+    let messages: String = (0..2000).map(|n| format!("message.m{n} = {{}}\n")).collect();
+    let source = format!("{START}frame.layout = [{{ type = 'payload', size = 1 }}, {checksums}]\n{messages}");
+    refused(&source, "the definition is too large");
+    refused(&with_fields("", &format!("message.test.when.command = {:?}", [1; 257])), "1 to 256 values");
+}
+
+#[test]
+fn a_definition_too_large_to_check_under_all_its_options_is_refused() {
+    let values: Vec<u8> = (0..16).collect();
+    let options: String = (0..16).map(|n| format!("option.o{n}.values = {values:?}\n")).collect();
+    let protocol = load(&with_fields(&"{ fields = [] },".repeat(3000), &options));
+    assert!(examples::check(&protocol)[0].to_string().contains("too large to check under 241 sets"));
+}
+
 /// Swaps values about within sound definitions. What still loads must also run.
 #[test]
 fn no_jumbled_definition_panics() {

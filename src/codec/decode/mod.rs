@@ -37,8 +37,6 @@ pub struct Decoder<'p, 'f> {
     fuel: usize,
     request: Option<&'f Fields>,
     keeps_nodes: bool,
-    /// Only the payload's size is wanted.
-    is_measuring: bool,
     pub nodes: Vec<Node<'p>>,
     pub doubts: Vec<Doubt<'p>>,
 }
@@ -62,7 +60,6 @@ impl<'p, 'f> Decoder<'p, 'f> {
             fuel: limits::FIELDS + 256 * frame.len().min(limits::PAYLOAD_BYTES),
             request: None,
             keeps_nodes: false,
-            is_measuring: false,
             nodes: Vec::new(),
             doubts: Vec::new(),
         }
@@ -84,7 +81,6 @@ impl<'p, 'f> Decoder<'p, 'f> {
 
     /// Reads as far as the payload goes by its own fields, and returns its size.
     pub fn measure(&mut self, shape: &Shape, binding: &'p Binding) -> Walk<'p, usize> {
-        self.is_measuring = true;
         self.head(shape, binding)?;
         let most = shape.head_size + shape.max_payload;
         self.window = Window { end: self.frame.len().min(most), is_open: true, ..self.window };
@@ -238,10 +234,6 @@ impl<'p, 'f> Decoder<'p, 'f> {
         let contents = self.window.at;
         let read = match size {
             None => self.contents(field, index),
-            // Nothing after a list can depend on what is in it.
-            Some(size) if self.is_measuring && matches!(field.kind, Kind::List(..)) => {
-                self.need(field, size).map(|range| self.window.at = range.end)
-            }
             Some(size) => self
                 .need(field, size)
                 .and_then(|range| self.within(field, range, |this| this.contents(field, index))),
@@ -264,7 +256,9 @@ impl<'p, 'f> Decoder<'p, 'f> {
         if let Some(slot) = field.slot {
             self.slots[slot] = raw;
         }
-        self.doubts.extend(flaw.map(|flaw| Doubt::Value(field, flaw)));
+        if let Some(flaw) = flaw {
+            self.doubts.push(Doubt::Value(field, flaw));
+        }
         if self.keeps_nodes {
             self.nodes.push(Node {
                 field,

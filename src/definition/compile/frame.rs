@@ -16,6 +16,9 @@ use crate::text::{Text, unknown_name};
 /// The most payload of a frame that states no `max`.
 const USUAL_MAX_PAYLOAD: usize = 1024;
 
+/// What a checksum counts for in [`limits::EXPANDED_BYTES`]: a CRC builds its table each time.
+const CHECKSUM_WEIGHT: usize = 2048;
+
 pub struct Layout<'a> {
     pub shape: Shape,
     pub head: Vec<&'a Item>,
@@ -46,6 +49,7 @@ impl Compiler<'_> {
             self.in_layout = false;
             return field;
         };
+        self.shared.charge(item, 1, CHECKSUM_WEIGHT)?;
         item.table(
             &[NAMING_KEYS, &["checksum", "over", "type", "endian", "ascii", "add", "append"]].concat(),
         )?;
@@ -162,6 +166,7 @@ fn parts<'a>(shared: &Shared, list: &Item, items: &'a [Item]) -> Result<(Vec<Par
             at.after_payload = true;
             payload_naming(item)?.field(Kind::Reserved)
         } else if item.read("checksum", algorithm)?.is_some_and(|algorithm| algorithm.size() == 0) {
+            shared.charge(item, 1, CHECKSUM_WEIGHT)?;
             continue;
         } else {
             let field = compiler.part(item)?;

@@ -7,6 +7,8 @@ use crate::definition::{Key, Keys, Meaning, NO_KEY, Scalar, Scale, Wire, key_of}
 use crate::hex;
 use crate::text::{Text, excerpt, unknown_name};
 
+const MOST_VALUES: usize = 256;
+
 /// One value, a range such as `"1..5"`, or a list of those.
 pub fn of_item(item: &Item, subject: &Scalar) -> Result<Keys> {
     let one = |item: &Item| {
@@ -17,12 +19,13 @@ pub fn of_item(item: &Item, subject: &Scalar) -> Result<Keys> {
         };
         range.map_err(|cause| item.fault(cause))
     };
-    let ranges: Vec<_> = item.one_or_many().iter().map(one).collect::<Result<_>>()?;
-    if ranges.is_empty() {
-        Err(item.expected(&text!("at least one value", "至少一个值")))
-    } else {
-        Ok(Keys(ranges))
+    if !(1..=MOST_VALUES).contains(&item.one_or_many().len()) {
+        return Err(item.fault(text!(
+            "give 1 to {MOST_VALUES} values or ranges",
+            "请给出 1 到 {MOST_VALUES} 个值或范围"
+        )));
     }
+    item.one_or_many().iter().map(one).collect::<Result<_>>().map(Keys)
 }
 
 /// A table's key: values separated by commas.

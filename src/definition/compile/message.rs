@@ -158,6 +158,7 @@ fn bind(
         warnings: layout.shape.warning.iter().cloned().chain(table.read("warning", Item::text)?).collect(),
         needs_request: compiler.needs_request,
         screen: None,
+        ruler: None,
     })
 }
 

@@ -3,7 +3,7 @@
 use super::sizes;
 use crate::definition::{
     Binding, ByteSet, Coding, Dispatch, Extent, Field, Key, Keys, Kind, Meaning, PayloadSize, Position,
-    Probe, Protocol, Scalar, Screen, Shape, Wire,
+    Probe, Protocol, Ruler, Scalar, Screen, Shape, Wire,
 };
 
 /// These bound the time that the tables take to build. Beyond them the framer only goes the longer way.
@@ -22,6 +22,8 @@ pub fn add_all(protocol: &mut Protocol) {
     }
     for binding in protocol.bindings.iter_mut().take(MOST_SCREENS) {
         binding.screen = screen(&protocol.shapes[binding.shape], binding);
+        let mut ruler = Ruler::default();
+        binding.ruler = ruler.add(&binding.body).map(|()| ruler);
     }
 }
 
@@ -76,6 +78,27 @@ fn screen(shape: &Shape, binding: &Binding) -> Option<Screen> {
     }
     screen.fields(binding.fields(), 0, size)?;
     Some(screen)
+}
+
+impl Ruler {
+    /// `None` if the field has to be read to know where the payload ends, or whether it is this message's.
+    fn add(&mut self, field: &Field) -> Option<()> {
+        match (&field.extent, &field.kind) {
+            _ if field.is_conditional() || field.add != 0 => return None,
+            (Extent::Natural, Kind::Group(group)) if group.separator.is_none() => {
+                group.fields.iter().try_for_each(|field| self.add(field))?;
+            }
+            (Extent::Natural | Extent::Fixed(_), Kind::Scalar(_) | Kind::Bits(..) | Kind::Mapped(_)) => {
+                self.fixed += sizes::fixed(sizes::of(field))?;
+            }
+            (Extent::Prefixed(format), Kind::Scalar(_) | Kind::List(..)) if self.count.is_none() => {
+                self.count = Some((self.fixed, *format));
+                self.fixed += format.size;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
 }
 
 impl Screen {

@@ -64,7 +64,7 @@ impl Compiler<'_> {
             let name = &field.name;
             if self.scope.in_branch
                 && is_plain(&field)
-                && fields.iter().any(|twin| is_plain(twin) && twin.name == *name)
+                && fields.iter().any(|twin| twin.name == *name && is_plain(twin))
             {
                 return Err(
                     item.fault(text!("there is already a field named `{name}`", "已有名为 `{name}` 的字段"))

@@ -117,7 +117,7 @@ fn socat_with_text_beside_the_hex() {
 fn a_star_in_a_dump_repeats_the_line_before() {
     assert_eq!(all_hex("00000000  55 00  |U.|\n*\n00000006  a1  |.|\n00000007\n"), "55 00 55 00 55 00 A1");
     assert_eq!(all_hex("00000000: 0000  ..\n*\n00000004: 6162  ab\n"), "00 00 00 00 61 62");
-    assert_eq!(all_hex("00000000: 64636261  abcd\n"), "61 62 63 64");
+
     assert_eq!(
         messages("00000000  55 00  |U.|\n00000010  a1  |.|"),
         ["line 2: 14 bytes are missing before it"]
@@ -160,4 +160,32 @@ fn classic_big_endian_pcap_with_a_snapped_packet() {
     let (records, report) = imported(hex::parse(file).unwrap());
     assert_eq!(records[0], read(Some(2_000_003), TX, "55 00"));
     assert_eq!(report.messages()[0].to_string(), "packet 1: cut short: the log has 2 of 4 bytes");
+}
+
+#[test]
+fn dumps_in_other_orders_and_radixes() {
+    let reversed = "00000000: 64636261 04030201  abcd....\n00000008: 08070605     0a09  ......";
+    assert_eq!(all_hex(reversed), "61 62 63 64 01 02 03 04 05 06 07 08 09 0A");
+    assert_eq!(all_hex("00000000: 01010101 00000000  U."), "55 00");
+    let octal = "0000000 01 02 03 04 05 06 07 08\n0000010 09\n0000011";
+    assert_eq!((all_hex(octal).as_str(), messages(octal)), ("01 02 03 04 05 06 07 08 09", vec![]));
+}
+
+#[test]
+fn hex_on_one_line_that_is_longer_than_the_head() {
+    for byte in ["5A ", "5A", "0x5A,", "\\x5A", "5A-"] {
+        let (_, report) = imported(byte.repeat(40_000));
+        assert_eq!((report.bytes, report.problem_count), (40_000, 0), "{byte}");
+    }
+}
+
+#[test]
+fn strace_finds_a_port_that_is_set_up_after_a_long_start() {
+    let start = "openat(AT_FDCWD, \"/lib/x\", O_RDONLY) = 3\nbrk(NULL) = 0x55d0\nclose(3) = 0\n".repeat(1500);
+    let end = "open(\"/tmp/link\", O_RDWR) = 4\nioctl(4, TCSETS, {}) = 0\nwrite(4, \"U\", 1) = 1";
+    let trace = format!("execve(\"/bin/poll\", [], 0x7ffd) = 0\nread(5, \"pipe\", 9) = 4\n{start}{end}");
+    assert_eq!(
+        (all_hex(&trace), messages(&trace)),
+        ("55".into(), vec!["line 2: skipped: descriptor 5 is not the port".into()])
+    );
 }

@@ -7,8 +7,21 @@ use crate::hex;
 /// A few `*` lines could otherwise stand for more bytes than any file may have.
 const MOST_REPEATED: u64 = 64 << 20;
 
+/// How `xxd` writes a group of bytes: plainly, with `-e` or with `-b`. Only its text column tells.
+#[derive(Clone, Copy, Default)]
+enum Groups {
+    #[default]
+    Plain,
+    Reversed,
+    Bits,
+}
+
+#[derive(Default)]
 pub struct Dump {
     is_xxd: bool,
+    groups: Groups,
+    /// Of the offsets.
+    radix: u32,
     /// The offset that the next line should have.
     next: Option<u64>,
     last: Vec<u8>,
@@ -16,19 +29,65 @@ pub struct Dump {
     repeated: u64,
 }
 
-impl Dump {
-    pub fn new(format: Format) -> Self {
-        Self { is_xxd: format == Format::Xxd, next: None, last: Vec::new(), is_repeating: false, repeated: 0 }
+impl Groups {
+    fn bytes(self, groups: &str) -> Option<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for group in groups.split_whitespace() {
+            match self {
+                Self::Plain => bytes.extend(hex::parse(group).ok()?),
+                Self::Reversed => bytes.extend(hex::parse(group).ok()?.iter().rev()),
+                Self::Bits => bytes.push(u8::from_str_radix(group, 2).ok()?),
+            }
+        }
+        Some(bytes)
     }
 
-    fn parse(&self, line: &str) -> Option<(u64, Vec<u8>)> {
+    /// The bytes of a line after its offset, if its text column agrees with them.
+    fn confirmed(self, rest: &str) -> Option<Vec<u8>> {
+        // `-e` pads a last, short group on its left, so the text may start at the second gap.
+        let gaps = rest.match_indices("  ").filter(|(at, _)| !rest[..*at].ends_with(' '));
+        gaps.take(2).find_map(|(at, _)| {
+            let bytes = self.bytes(&rest[..at])?;
+            let shown: String =
+                bytes.iter().map(|&byte| if (32..127).contains(&byte) { byte.into() } else { '.' }).collect();
+            (shown.trim() == rest[at..].trim()).then_some(bytes)
+        })
+    }
+}
+
+impl Dump {
+    pub fn new(format: Format, head: &[String]) -> Self {
+        let mut dump = Self { is_xxd: format == Format::Xxd, ..Self::default() };
+        let lines = || head.iter().take(200).map(|line| line.trim());
+        // Of equals, the last is taken.
+        let agreeing = |groups: &Groups| {
+            lines().filter_map(|line| groups.confirmed(line.split_once(": ")?.1.trim_start())).count()
+        };
+        dump.groups = [Groups::Bits, Groups::Reversed, Groups::Plain]
+            .into_iter()
+            .max_by_key(agreeing)
+            .unwrap_or_default();
+        let following = |radix: &u32| {
+            let parsed: Vec<_> = lines().filter_map(|line| dump.parse(line, *radix)).collect();
+            parsed
+                .windows(2)
+                .filter(|pair| pair[1].0.wrapping_sub(pair[0].0) == pair[0].1.len() as u64)
+                .count()
+        };
+        dump.radix = [8, 10, 16].into_iter().max_by_key(following).unwrap_or(16);
+        dump
+    }
+
+    fn parse(&self, line: &str, radix: u32) -> Option<(u64, Vec<u8>)> {
         let (offset, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let offset = if self.is_xxd { offset.strip_suffix(':')? } else { offset };
-        let offset = u64::from_str_radix(offset, 16).ok().filter(|_| offset.len() >= 4)?;
+        let offset = u64::from_str_radix(offset, radix).ok().filter(|_| offset.len() >= 4)?;
         let rest = rest.trim_start();
         if self.is_xxd {
-            let (groups, shown) = rest.split_once("  ").unwrap_or((rest, ""));
-            return Some((offset, in_shown_order(groups, shown.trim())?));
+            return Some((
+                offset,
+                self.groups.confirmed(rest).or_else(|| self.groups.bytes(rest.split("  ").next()?))?,
+            ));
         }
         // `od` puts its text after `>`, and Wireshark after three spaces.
         let pairs = rest.split(['|', '>']).next()?.split("   ").next()?;
@@ -53,29 +112,13 @@ impl Dump {
     }
 }
 
-/// `xxd -e` reverses each group, which only the text column gives away.
-fn in_shown_order(groups: &str, shown: &str) -> Option<Vec<u8>> {
-    let shows = |bytes: &[u8]| {
-        let text: String =
-            bytes.iter().map(|&byte| if (32..127).contains(&byte) { byte.into() } else { '.' }).collect();
-        text.trim() == shown
-    };
-    let bytes = hex::parse(groups).ok()?;
-    if shown.is_empty() || shows(&bytes) {
-        return Some(bytes);
-    }
-    let reversed =
-        groups.split(' ').flat_map(|group| hex::parse(group).unwrap_or_default().into_iter().rev());
-    Some(Some(reversed.collect::<Vec<u8>>()).filter(|reversed| shows(reversed)).unwrap_or(bytes))
-}
-
 impl LineReader for Dump {
     fn line(&mut self, line: &str, sink: &mut Sink) {
         if line.trim() == "*" && !self.last.is_empty() {
             self.is_repeating = true;
             return;
         }
-        let Some((offset, bytes)) = self.parse(line.trim()) else { return sink.skip(line) };
+        let Some((offset, bytes)) = self.parse(line.trim(), self.radix) else { return sink.skip(line) };
         let follows = offset == self.next.unwrap_or(0);
         sink.log.marks += usize::from(!bytes.is_empty() && (self.is_xxd || follows || line.contains('|')));
         let gap = self.next.map_or(0, |next| offset.saturating_sub(next));

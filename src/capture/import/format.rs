@@ -102,7 +102,7 @@ impl Format {
             Self::Strace => Box::new(strace::Strace::new(head)),
             Self::Saleae | Self::Csv => Box::new(table::Table::new(self, head)),
             Self::Sigrok => Box::new(sigrok::Sigrok::new(head)),
-            Self::Xxd | Self::Hexdump => Box::new(dump::Dump::new(self)),
+            Self::Xxd | Self::Hexdump => Box::new(dump::Dump::new(self, head)),
             Self::Jsonl => Box::new(jsonl::JsonLines),
         })
     }

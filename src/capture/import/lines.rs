@@ -32,6 +32,12 @@ fn utf16_order(head: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     })
 }
 
+/// Where to cut the start of a line so that no byte of hex is cut in two.
+fn whole_words(start: &[u8]) -> usize {
+    let gap = start.iter().rposition(|byte| b" \t,-:".contains(byte));
+    gap.map_or(start.len() / 4 * 4, |gap| gap + 1)
+}
+
 impl Lines {
     pub fn new(head: &[u8]) -> Self {
         Self { utf16: utf16_order(head), ..Self::default() }
@@ -40,9 +46,11 @@ impl Lines {
     pub fn of_head(head: &[u8]) -> Vec<String> {
         let (mut lines, mut all) = (Self::new(head), Vec::new());
         lines.feed(head, &mut |line| all.push(line.text.to_owned()));
-        if head.len() < super::HEAD_BYTES || all.len() < 8 {
-            lines.finish(&mut |line| all.push(line.text.to_owned()));
+        // The head may end inside a line, which is worth reading only where lines are long.
+        if head.len() >= super::HEAD_BYTES {
+            lines.line.truncate(if all.len() < 8 { whole_words(&lines.line) } else { 0 });
         }
+        lines.finish(&mut |line| all.push(line.text.to_owned()));
         all
     }
 
@@ -76,8 +84,7 @@ impl Lines {
             for part in content.unwrap_or(piece).chunks(MOST_LINE) {
                 self.line.extend_from_slice(part);
                 if self.line.len() > MOST_LINE {
-                    let gap = self.line[..MOST_LINE].iter().rposition(|byte| b" \t,".contains(byte));
-                    self.hand_over(gap.map_or(MOST_LINE, |gap| gap + 1), emit);
+                    self.hand_over(whole_words(&self.line[..MOST_LINE]), emit);
                 }
             }
             if content.is_some() {

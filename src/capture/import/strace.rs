@@ -101,12 +101,21 @@ impl<'a> Call<'a> {
         unescape(self.arguments.split_once('"')?.1, b'"').filter(|(_, after)| after.starts_with([',', '.']))
     }
 
-    /// The descriptor that the call opens, or that `strace -y` names, and whether it is a port.
+    /// The descriptor that the call opens or sets up, or that `strace -y` names, and whether it is a port.
     fn opens(&self) -> Option<(u32, bool)> {
+        let setup = [("ioctl", "TCSETS"), ("connect", "AF_INET")];
+        if setup.iter().any(|(name, argument)| self.name == *name && self.arguments.contains(argument)) {
+            return leading_number(self.arguments).map(|descriptor| (descriptor, descriptor > 2));
+        }
         let (descriptor, path) = if self.name.starts_with("open") {
             (self.result?.try_into().ok()?, self.text()?.0)
         } else {
-            let (_, path) = self.arguments.split(", ").next()?.split_once('<')?;
+            let (_, path) = self
+                .arguments
+                .split(", ")
+                .next()?
+                .split_once('<')
+                .filter(|(number, _)| number.parse::<u32>().is_ok())?;
             (leading_number(self.arguments)?, unescape(path, b'>')?.0)
         };
         Some((descriptor, descriptor > 2 && is_port(&String::from_utf8_lossy(&path))))
@@ -130,7 +139,11 @@ impl Strace {
         let likeliest = uses.iter().max_by_key(|(descriptor, [reads, writes])| {
             (*descriptor > 2, reads * writes > 0, reads + writes)
         });
-        let names_a_port = calls().any(|call| call.opens().is_some_and(|(_, is_port)| is_port));
+        // A program that is traced from its start opens its port in the trace, perhaps after the head.
+        let is_from_start =
+            calls().any(|call| call.name == "execve") && calls().any(|call| call.name.starts_with("open"));
+        let names_a_port =
+            is_from_start || calls().any(|call| call.opens().is_some_and(|(_, is_port)| is_port));
         Self { guess: likeliest.map(|(descriptor, _)| *descriptor), names_a_port, ..Self::default() }
     }
 
@@ -153,13 +166,12 @@ impl Strace {
 
 impl LineReader for Strace {
     fn line(&mut self, line: &str, sink: &mut Sink) {
-        let Some(call) = Call::parse(line).filter(|call| call.result.is_some() || call.direction().is_some())
+        let Some(call) = Call::parse(line).filter(|call| call.direction().is_some() || line.contains(" = "))
         else {
-            return if line.starts_with(['+', '-']) || line.ends_with("...>") || line.ends_with("= ?") {
-                ()
-            } else {
-                sink.skip(line)
-            };
+            if !["+++ ", "--- ", "<unfinished"].iter().any(|mark| line.contains(mark)) {
+                sink.skip(line);
+            }
+            return;
         };
         let time = call.instant.or(call.stamp.map(|stamp| self.clock.time(stamp, sink)));
         sink.log.report.has_instants |= call.instant.is_some();
@@ -169,7 +181,10 @@ impl LineReader for Strace {
         self.opened.extend(opened.filter(|_| self.opened.len() < MOST_TRACKED));
         let Some((direction, descriptor)) = call.direction().zip(self.descriptor(&call)) else { return };
         let Some((mut bytes, after)) = call.text() else {
-            return if line.contains('"') { sink.skip(line) } else { () };
+            if line.contains('"') {
+                sink.skip(line);
+            }
+            return;
         };
         sink.mark();
         let known = self.opened.iter().find(|(known, _)| *known == descriptor).map(|(_, is_port)| *is_port);
@@ -179,6 +194,12 @@ impl LineReader for Strace {
             return sink.skip_because(&|| {
                 text!("descriptor {descriptor} is not the port", "描述符 {descriptor} 不是串口")
             });
+        }
+        if known.is_none() && sink.log.report.problem_count > 0 {
+            sink.note(text!(
+                "descriptor {descriptor} is taken as the port; `strace -y` would name it",
+                "已将描述符 {descriptor} 视为串口；`strace -y` 可显示其名称"
+            ));
         }
         let size = call.result.map(|result| usize::try_from(result).unwrap_or(0));
         bytes.truncate(size.unwrap_or(usize::MAX));

@@ -4,6 +4,8 @@ use framewright::codec::{Decoded, encode, examples, split};
 use framewright::definition::{Fields, Options, Protocol, builtin};
 use framewright::hex;
 use serde::Deserialize;
+#[cfg(target_arch = "wasm32")]
+use wasm_bindgen_test::wasm_bindgen_test as test;
 
 #[derive(Deserialize)]
 struct Vector {

@@ -26,9 +26,9 @@ pub struct Draft {
     pub encoded: Memo<Option<Result<Vec<u8>, EncodeError>>>,
 }
 
-impl Draft {
+impl Default for Draft {
     /// Starts with no message. When an option or the definition changes, what was typed is kept.
-    pub fn new() -> Self {
+    fn default() -> Self {
         let filling = RwSignal::new(None::<Filling>);
         let encoded = Memo::new(move |_| {
             filling
@@ -50,7 +50,9 @@ impl Draft {
         });
         this
     }
+}
 
+impl Draft {
     /// Without `fields`, starts from the definition's example. An unknown name chooses no message.
     pub fn choose(self, name: &str, fields: Option<Fields>) {
         let protocol = Protocols::get().current.get_untracked();

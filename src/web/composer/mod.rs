@@ -37,7 +37,7 @@ pub struct Composer {
 
 impl Service for Composer {
     fn start() -> Self {
-        let (draft, raw) = (Draft::new(), RwSignal::new(String::new()));
+        let (draft, raw) = (Draft::default(), RwSignal::new(String::new()));
         let frame = Memo::new(move |_| match draft.encoded.get() {
             Some(encoded) => encoded.map_err(|_| draft.fault_of_frame()),
             None => match hex::parse(&raw.read()).map_err(|error| Some(error.text()))? {

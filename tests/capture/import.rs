@@ -129,13 +129,14 @@ fn skipped_lines_are_reported_by_number_within_a_bound() {
 
 #[test]
 fn text_that_is_almost_hex_is_never_taken_for_raw_bytes() {
+    let utf32: String = "55 A1 F6".chars().flat_map(|digit| [digit, '\0', '\0', '\0']).collect();
     for (file, cause) in [
         ("55 00 A1 F6 5", "odd digit"),
         ("55 0O A1 F6", "`O` is not"),
         ("85 0 161 246", "odd digit"),
         ("port 1 said 55 00 A1 F6\nport 2 said 55 00 A1 F6", "line 1"),
         (":010300000001FB\r\n", "Modbus ASCII"),
-        ("5\0\0\05\0\0\0 \0\0\0A\0\0\01\0\0\0 \0\0\0F\0\0\06\0\0\0", "not text"),
+        (&utf32, "not text"),
     ] {
         let error = refusal(file, None);
         assert!(error.to_string().contains(cause), "{file}: {error}");
@@ -151,6 +152,7 @@ fn raw_bytes_that_start_like_text_stay_raw() {
     {
         assert_eq!(all_hex(file), framewright::hex::format(file));
     }
+    assert_eq!(imported(b"\x02\x00\x09a=[1,2]\x03").1.format, Format::Raw);
     assert_eq!(imported(nmea).1.notes.len(), 1);
 }
 

@@ -45,7 +45,10 @@ fn trial(format: Format, lines: &[String]) -> Log {
 
 /// The one tool whose marks the file has.
 fn tool(lines: &[String], is_text: bool) -> Result<Option<Format>, ImportError> {
-    let tools = Format::ALL.into_iter().filter(|format| *format != Format::Hex);
+    // Only a terminal's log has unprintable characters; an array among them is some frame's payload.
+    let tools = Format::ALL
+        .into_iter()
+        .filter(|format| *format != Format::Hex && (is_text || *format != Format::CArray));
     let mut found: Vec<(Format, usize)> = tools.map(|format| (format, trial(format, lines).marks)).collect();
     let most = found.iter().map(|(_, marks)| *marks).max().unwrap_or_default();
     // A binary capture may carry a line or two that look like a log's.

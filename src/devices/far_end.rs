@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::{Role, lively_simulator};
+use super::{Role, keeps_simulators, lively_simulator};
 use crate::definition::{Protocol, SerialSettings};
 use crate::exchange::{Control, Station, earliest};
 use crate::line::{MILLISECOND, SECOND, Time};
@@ -60,6 +60,21 @@ impl FarEnd {
     /// For the console's own station, and for its capture.
     pub fn settings(&self) -> SerialSettings {
         self.settings
+    }
+
+    pub fn set_line(&mut self, settings: SerialSettings) {
+        self.settings = settings;
+        self.station.set_line(Some(settings));
+    }
+
+    /// Goes on under another version of its protocol, with its state if that still fits.
+    pub fn revise_protocol(&mut self, protocol: Arc<Protocol>, role: Role, seed: u64) {
+        if keeps_simulators(self.station.protocol(), &protocol) {
+            return self.station.revise_protocol(protocol);
+        }
+        let simulator = lively_simulator(&protocol, role, seed);
+        self.station = Station::simulating(protocol, simulator);
+        self.station.set_line(Some(self.settings));
     }
 
     pub fn write(&mut self, now: Time, bytes: &[u8]) {

@@ -15,7 +15,7 @@ pub mod words;
 pub use far_end::FarEnd;
 pub use panel::{Panel, Stamped};
 
-use crate::definition::Protocol;
+use crate::definition::{Protocol, Sender};
 use crate::exchange::Simulator;
 use crate::text::Text;
 
@@ -50,7 +50,7 @@ impl Role {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Family {
     Bms,
     Bps,
@@ -76,6 +76,17 @@ impl Family {
         };
         FAMILIES.into_iter().find(fits).map(|(family, ..)| family)
     }
+}
+
+/// Whether a simulator that was made for `old` can go on under `new`.
+pub fn keeps_simulators(old: &Protocol, new: &Protocol) -> bool {
+    Family::of(old).is_some_and(|family| Family::of(new) == Some(family))
+}
+
+/// Whether the host's simulator does nothing but ask, so that a poller would compete with it.
+pub fn host_only_asks(protocol: &Protocol) -> bool {
+    !matches!(Family::of(protocol), Some(Family::Bps | Family::Sdp))
+        && protocol.messages.iter().all(|message| message.reply.is_none() || message.from != Sender::Device)
 }
 
 /// A simulator of `role`, with fault controls. The same `seed` and input give the same output.

@@ -15,7 +15,7 @@ pub use controls::{Control, Controls, Input};
 pub use outbox::{Outgoing, Transmit};
 pub use pairing::{Breach, Expired, Pairing, Relation, Seen};
 pub use poller::{Plan, PlanEntry, Poller};
-pub use responder::{Rule, Rules};
+pub use responder::{Rule, Rules, field_names};
 pub use simulator::{Heard, Out, Simulator, compose};
 pub use station::Station;
 

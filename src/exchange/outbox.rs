@@ -103,6 +103,11 @@ impl Outbox {
         !self.requests.is_empty() || !self.prompt.is_empty() || self.rest.is_some()
     }
 
+    pub fn unsent_bytes(&self, origin: Origin) -> usize {
+        let queued = self.requests.iter().chain(&self.prompt).filter(|frame| frame.origin == origin);
+        queued.map(|frame| frame.bytes.len()).sum()
+    }
+
     pub fn push(&mut self, outgoing: Outgoing, origin: Origin) -> Result<(), Text> {
         let queue = if outgoing.is_prompt { &mut self.prompt } else { &mut self.requests };
         if queue.len() >= MOST_QUEUED {

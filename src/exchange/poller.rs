@@ -45,6 +45,11 @@ impl Plan {
         });
         Self::new(entries.collect())
     }
+
+    /// What polling would send.
+    pub fn frames(&self, protocol: &Protocol) -> Vec<Option<Vec<u8>>> {
+        self.entries.iter().filter(|entry| entry.enabled).map(|entry| entry.frame(protocol).ok()).collect()
+    }
 }
 
 impl PlanEntry {

@@ -50,7 +50,8 @@ impl Rules {
     }
 }
 
-fn field_names(protocol: &Protocol, message: MessageId) -> Vec<&str> {
+/// The fields that a rule can test or copy.
+pub fn field_names(protocol: &Protocol, message: MessageId) -> Vec<&str> {
     let bindings = protocol.bindings.iter().filter(|binding| binding.message == Some(message));
     let fields = bindings.flat_map(|binding| binding.fields().flat_map(Field::members));
     fields.filter(|field| field.is_given()).map(|field| field.name.as_str()).collect()

@@ -66,6 +66,13 @@ impl Station {
         self.protocol = protocol;
     }
 
+    /// For another version of the same protocol. The simulator keeps its state, and all else stops.
+    pub fn revise_protocol(&mut self, protocol: Arc<Protocol>) {
+        let simulator = self.simulator.take();
+        self.set_protocol(protocol);
+        self.simulator = simulator;
+    }
+
     /// Stops the poller, the responder and the simulator, and drops all that waits. Settings stay.
     pub fn reset(&mut self) {
         (self.poller, self.responder, self.simulator, self.problem) = (None, None, None, None);
@@ -126,6 +133,11 @@ impl Station {
     /// Whether any frame waits for its turn.
     pub fn has_unsent(&self) -> bool {
         self.outbox.has_unsent()
+    }
+
+    /// How much of what was given to [`Self::send`] still waits.
+    pub fn unsent_bytes(&self) -> usize {
+        self.outbox.unsent_bytes(Origin::User)
     }
 
     /// Starts polling, or changes the running plan. After an error, what was running still runs.
@@ -241,8 +253,12 @@ impl Station {
 
     /// When to call [`Self::handle_timeout`]. It may be in the past.
     pub fn deadline(&self) -> Option<Time> {
-        let writes = [self.outbox.next_write(), self.unasked_due()];
-        earliest([earliest(writes), self.idle_deadline(), self.reply_deadline(), self.echo.deadline()])
+        earliest([self.next_write(), self.idle_deadline(), self.reply_deadline(), self.echo.deadline()])
+    }
+
+    /// The part of [`Self::deadline`] that the other end would notice if it were missed.
+    pub fn next_write(&self) -> Option<Time> {
+        earliest([self.outbox.next_write(), self.unasked_due()])
     }
 
     fn idle_deadline(&self) -> Option<Time> {

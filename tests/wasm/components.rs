@@ -12,7 +12,10 @@ use wasm_bindgen::JsCast;
 use wasm_bindgen_test::wasm_bindgen_test;
 use web_sys::{Event, HtmlElement, HtmlInputElement};
 
-async fn mount<V: IntoView + 'static>(protocol: &'static str, view: impl FnOnce() -> V + 'static) -> HtmlElement {
+async fn mount<V: IntoView + 'static>(
+    protocol: &'static str,
+    view: impl FnOnce() -> V + 'static,
+) -> HtmlElement {
     let host: HtmlElement = document().create_element("div").unwrap().unchecked_into();
     let mounted = leptos::mount::mount_to(host.clone(), move || {
         Protocols::get().select(protocol).unwrap();
@@ -43,7 +46,10 @@ async fn a_form_encodes_what_is_typed_and_refuses_what_does_not_fit() {
     let (draft, interval) = (made.get_value().unwrap(), ".control:last-of-type input");
 
     type_into(&host, interval, "23130").await;
-    assert_eq!(hex::format(&draft.encoded.get_untracked().unwrap().unwrap()), "BB CC 00 10 00 03 05 5A 5A CC");
+    assert_eq!(
+        hex::format(&draft.encoded.get_untracked().unwrap().unwrap()),
+        "BB CC 00 10 00 03 05 5A 5A CC"
+    );
 
     type_into(&host, interval, "65536").await;
     assert!(draft.encoded.get_untracked().unwrap().is_err());
@@ -53,7 +59,11 @@ async fn a_form_encodes_what_is_typed_and_refuses_what_does_not_fit() {
 #[wasm_bindgen_test]
 async fn the_inspector_shows_the_selected_row_with_units() {
     let host = mount("robot-bms", Inspector).await;
-    Recorder::get().append(&Record::bytes(None, None, hex::parse("55 09 B1 02 8A 12 D4 4C 2C 57 C0 00 10").unwrap()));
+    Recorder::get().append(&Record::bytes(
+        None,
+        None,
+        hex::parse("55 09 B1 02 8A 12 D4 4C 2C 57 C0 00 10").unwrap(),
+    ));
     assert!(host.text_content().unwrap().contains("Select a row"));
 
     Log::get().reveal(0);

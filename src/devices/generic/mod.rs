@@ -63,6 +63,13 @@ impl Simulator for Generic {
         out.frames.extend(answer.map(Ok));
     }
 
+    /// With no protocol at all, the device is a loopback plug.
+    fn hear_damage(&mut self, bytes: &[u8], out: &mut Out) {
+        if out.protocol.shapes.is_empty() && self.other == Sender::Host {
+            out.send_bytes(bytes.to_vec());
+        }
+    }
+
     fn due(&self) -> Option<Time> {
         self.poller.as_ref().filter(|_| self.is_auto)?.due()
     }

@@ -68,6 +68,41 @@ impl Alarm {
     }
 }
 
+/// Drawing or saving that starts this soon before a write could make it late.
+const CLEARANCE: Time = 10 * MILLISECOND;
+/// A line that is never clear must not freeze the page.
+const MOST_SKIPPED_FRAMES: u32 = 3;
+
+thread_local!(static NEXT_WRITE: Cell<Option<Time>> = const { Cell::new(None) });
+
+/// Asks [`lull`] and [`on_clear_frame`] to keep the page's one thread free at `write`.
+pub fn keep_clear(write: Option<Time>) {
+    NEXT_WRITE.set(write);
+}
+
+fn until_near_write() -> Option<Time> {
+    Some(NEXT_WRITE.get()? - now()).filter(|wait| wait.abs() < CLEARANCE)
+}
+
+/// Lets a write that is about to fall due go first.
+pub async fn lull() {
+    if let Some(wait) = until_near_write() {
+        sleep(wait.max(0) as f64 / 1000.0 + 2.0).await;
+    }
+}
+
+/// Calls `draw` in the next animation frame that is not just before a write.
+pub fn on_clear_frame(draw: impl FnOnce() + 'static) {
+    wait_for_frame(Box::new(draw), MOST_SKIPPED_FRAMES);
+}
+
+fn wait_for_frame(draw: Box<dyn FnOnce()>, skips: u32) {
+    leptos::prelude::request_animation_frame(move || match until_near_write() {
+        Some(_) if skips > 0 => wait_for_frame(draw, skips - 1),
+        _ => draw(),
+    });
+}
+
 /// Cuts long work into slices, so that the page stays responsive.
 pub struct Pace(f64);
 

@@ -211,7 +211,7 @@ impl Recorder {
 
     fn draw_soon(self) {
         if !std::mem::replace(&mut self.state.write_value().is_draw_due, true) {
-            request_animation_frame(move || self.draw());
+            clock::on_clear_frame(move || self.draw());
         }
     }
 

@@ -30,6 +30,7 @@ impl Recorder {
                     SAVE_EVERY_MS
                 })
                 .await;
+                clock::lull().await;
                 // A hidden tab gets no animation frames.
                 self.draw();
                 self.save().await;

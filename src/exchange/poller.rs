@@ -65,8 +65,7 @@ impl PlanEntry {
         }
     }
 
-    /// The entry's frame, or why it cannot be polled.
-    pub fn frame(&self, protocol: &Protocol) -> Result<Vec<u8>, Text> {
+    pub fn check_numbers(&self) -> Result<(), Text> {
         if ![self.every_ms, self.timeout_ms].iter().all(|ms| (1..=MOST_MS).contains(ms)) {
             return Err(text!(
                 "the interval and the timeout must be 1 to {MOST_MS} ms",
@@ -76,6 +75,12 @@ impl PlanEntry {
         if self.retries > MOST_RETRIES {
             return Err(text!("retries must be 0 to {MOST_RETRIES}", "重试次数应为 0 到 {MOST_RETRIES}"));
         }
+        Ok(())
+    }
+
+    /// The entry's frame, or why it cannot be polled.
+    pub fn frame(&self, protocol: &Protocol) -> Result<Vec<u8>, Text> {
+        self.check_numbers()?;
         encode(protocol, protocol.message_id(&self.message)?, &self.fields).map_err(|error| error.text())
     }
 }

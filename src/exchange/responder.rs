@@ -115,8 +115,25 @@ impl Rule {
         if error.0.is_empty() { Ok((request, reply)) } else { Err(error.text()) }
     }
 
+    /// A condition that no frame could meet, such as a word in place of a number. It does not stop
+    /// the responder, since a definition may read values that it cannot write.
+    pub fn doubt(&self, protocol: &Protocol) -> Option<Text> {
+        let request = protocol.message_id(&self.on).ok()?;
+        let mut fields = Form::seeded(protocol, request).fields();
+        let typed = || self.conditions().filter(|(_, wanted)| wanted.is_string());
+        for (name, wanted) in typed() {
+            let whole = wanted.as_str().and_then(|words| words.parse().ok());
+            let whole =
+                whole.filter(|whole: &Json| whole.is_array() || whole.is_object() || whole.is_boolean());
+            fields.insert(name.clone(), whole.unwrap_or_else(|| wanted.clone()));
+        }
+        let mut error = encode(protocol, request, &fields).err()?;
+        error.0.retain(|fault| typed().any(|(name, _)| fault.pointer.strip_prefix('/') == Some(name)));
+        (!error.0.is_empty()).then(|| error.text())
+    }
+
     /// A form keeps its own choices under keys that start with `#`.
-    fn conditions(&self) -> impl Iterator<Item = (&String, &Json)> {
+    pub fn conditions(&self) -> impl Iterator<Item = (&String, &Json)> {
         self.when.iter().filter(|(name, _)| !name.starts_with('#'))
     }
 

@@ -1,16 +1,16 @@
 //! The console's end of the line: sending, polling, responding and simulating.
 
-mod bar;
 mod polling;
 mod responding;
 mod simulating;
+mod views;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use leptos::prelude::*;
 
-pub use bar::{EchoSetting, SimulateButton, StartPollingButton};
+pub use views::{AutomationTab, EchoSetting, PollingTab, SimulateButton, StartPollingButton};
 
 use super::clock::{self, Alarm};
 use super::connection::{Connection, Status};
@@ -29,12 +29,6 @@ use crate::text::Text;
 const TOPIC: &str = "station";
 /// A problem that recurs with every frame is shown again only after this long.
 const REPEAT_AFTER: Time = 5 * SECOND;
-
-#[component]
-pub fn AutomationTab() -> impl IntoView {}
-
-#[component]
-pub fn PollingTab() -> impl IntoView {}
 
 pub fn start() {
     Station::get();
@@ -58,6 +52,8 @@ pub struct Station {
     /// The console's role on a real line, and on a simulated one.
     roles: RwSignal<[Role; 2]>,
     seed: RwSignal<u32>,
+    /// The Device tab shows the responder, and not the simulators.
+    shows_rules: RwSignal<bool>,
 }
 
 impl Service for Station {
@@ -76,6 +72,7 @@ impl Service for Station {
             is_playing: RwSignal::new(false),
             roles: RwSignal::new([Role::Device, Role::Host]),
             seed: RwSignal::new(0),
+            shows_rules: RwSignal::new(false),
         };
         Effect::new(move || {
             let protocol = current.get();
@@ -152,7 +149,9 @@ impl Station {
             outcome = outcome.and(connection.write(&transmit.bytes, transmit.timeout_ms));
         }
         let far = self.far.read_value().as_ref().and_then(FarEnd::deadline);
-        self.alarm.read_value().set(earliest([self.core.read_value().deadline(), far]));
+        let core = self.core.read_value();
+        self.alarm.read_value().set(earliest([core.deadline(), far]));
+        clock::keep_clear(core.next_write().filter(|_| !connection.is_simulated.get_untracked()));
         outcome
     }
 
@@ -236,8 +235,8 @@ impl Station {
             tell(
                 Level::Advice,
                 text!(
-                    "The poller and the responder are stopped, because another tab or an import changed their settings.",
-                    "其他标签页或导入操作更改了设置，轮询和应答已停止。"
+                    "The poller and the responder are stopped, because their settings were replaced. Check them, then start again.",
+                    "设置已被替换，轮询和应答已停止。请检查后重新开始。"
                 ),
             );
         }
@@ -252,6 +251,15 @@ fn record(now: Time, received: &[u8]) {
 
 fn tell(level: Level, text: Text) {
     Notices::get().show(Notice::on(TOPIC, level, text));
+}
+
+/// Forgets what the user made of the protocol's default, and offers it back.
+fn forget<T: Clone + Send + Sync + 'static>(all: RwSignal<BTreeMap<String, T>>) {
+    let id = Station::get().protocol().id.clone();
+    let Some(old) = all.write().remove(&id) else { return };
+    let notice = Notice::on(TOPIC, Level::Advice, text!("The default is back in place.", "已恢复默认。"));
+    let undo = move || drop(all.write().insert(id.clone(), old.clone()));
+    Notices::get().show(notice.with_action(text!("Undo", "撤销"), undo));
 }
 
 /// Shows why something did not start, or takes away the last such notice.

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{Station, tell};
+use super::{Station, forget, tell};
 use crate::definition::Protocol;
 use crate::devices::{Role, host_only_asks};
 use crate::exchange::Plan;
@@ -54,11 +54,10 @@ impl Station {
 
     /// `None` goes back to the definition's own plan.
     pub(super) fn set_plan(self, plan: Option<Plan>) {
-        let id = self.protocol().id.clone();
         match plan {
-            Some(plan) => self.plans.write().insert(id, plan),
-            None => self.plans.write().remove(&id),
-        };
+            Some(plan) => drop(self.plans.write().insert(self.protocol().id.clone(), plan)),
+            None => forget(self.plans),
+        }
         if self.is_polling() {
             self.poll_by_plan().unwrap_or_else(|cause| self.give_up_polling(cause));
             self.proceed();

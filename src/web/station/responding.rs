@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{Station, tell};
+use super::{Station, forget, tell};
 use crate::exchange::Rules;
 use crate::text::Text;
 use crate::web::app::{Side, SideTab};
@@ -25,8 +25,9 @@ impl Station {
             let kept: Vec<_> = own.into_iter().flatten().filter(|rule| !added.rules.contains(rule)).collect();
             added.rules.extend(kept);
             self.stop_responding();
-            self.set_rules(Some(added));
+            self.set_rules(added);
         });
+        self.shows_rules.set(true);
         Side::get().show(SideTab::Device);
     }
 
@@ -51,14 +52,15 @@ impl Station {
         Ok(())
     }
 
-    /// `None` goes back to one rule for each request. While a value is half typed, and its rule shows
-    /// the fault, the last good rules go on answering.
-    pub(super) fn set_rules(self, rules: Option<Rules>) {
-        let id = self.protocol().id.clone();
-        match rules {
-            Some(rules) => self.rules.write().insert(id, rules),
-            None => self.rules.write().remove(&id),
-        };
+    /// The default rules answer every request, whatever its address, so they wait to be started.
+    pub(super) fn reset_rules(self) {
+        self.stop_responding();
+        forget(self.rules);
+    }
+
+    /// While a value is half typed, and its rule shows the fault, the last good rules go on answering.
+    pub(super) fn set_rules(self, rules: Rules) {
+        self.rules.write().insert(self.protocol().id.clone(), rules);
         if self.is_responding() && self.answer_by_rules().is_err() {
             self.answered.set(Some(self.rules()));
         }

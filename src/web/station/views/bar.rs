@@ -2,11 +2,11 @@
 
 use leptos::prelude::*;
 
-use super::{Station, report};
 use crate::web::app::{Side, SideTab};
 use crate::web::connection::Connection;
 use crate::web::notices::Notices;
 use crate::web::service::Service;
+use crate::web::station::{Station, report};
 use crate::web::widgets::Check;
 
 #[component]

@@ -85,6 +85,9 @@ impl Panel {
             }
             "heartbeat_reply" => Stamped::update(&mut self.heartbeat_s, body.interval, time),
             "signal_table_reply" => {
+                let is_listed = |id: u16| body.signals.iter().any(|head| head.id == id);
+                // One that no table ever listed stays, since the MCU does report it.
+                self.signals.retain(|id, known| known.precision.is_none() || is_listed(*id));
                 for head in body.signals {
                     self.entry(&head).into_iter().for_each(|entry| entry.precision = Some(head.precision));
                 }

@@ -13,6 +13,8 @@ const PRESS_SHOWN: Time = 400 * MILLISECOND;
 #[derive(Default)]
 pub struct Panel {
     pub position: Option<Stamped<Position>>,
+    /// The latest poll of each panel, by id.
+    pub polls: BTreeMap<u8, Option<Stamped<()>>>,
     /// By id, 97 to 100, as far as they have been seen.
     pub cars: BTreeMap<u8, CarPanel>,
     /// The latest press of each hall panel that has been seen, by id. See [`hall_of`].
@@ -56,6 +58,9 @@ impl Panel {
         let Some(Addressed { id, floors }) = frame.parse() else { return };
         if let "poll" | "display_broadcast" = frame.message {
             Stamped::update(&mut self.position, frame.parse(), time);
+        }
+        if frame.message == "poll" {
+            Stamped::update(self.polls.entry(id).or_default(), Some(()), time);
         }
         let mut lamps = HALL_LAMPS.as_flattened().iter().zip(self.hall_lamps.as_flattened_mut());
         if let Some((_, slot)) = lamps.find(|(message, _)| **message == frame.message) {

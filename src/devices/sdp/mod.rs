@@ -9,6 +9,7 @@ use serde_json::Value as Json;
 
 pub(super) use mcu::Mcu;
 pub(super) use module::Module;
+pub(super) use panel::MOST_ENTRIES;
 pub use panel::{Conversation, Entry, Panel, Said, send_frame};
 
 use crate::hex;

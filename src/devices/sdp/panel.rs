@@ -14,7 +14,7 @@ use crate::line::Time;
 use crate::text::{Text, printable};
 
 const MOST_SOCKETS: usize = 16;
-const MOST_ENTRIES: usize = 200;
+pub(in crate::devices) const MOST_ENTRIES: usize = 200;
 const MOST_BYTES: usize = 128 << 10;
 
 #[derive(Default)]

@@ -1,9 +1,13 @@
 //! The state that a panel shows, gathered from decoded frames wherever they come from.
 
+mod backlog;
+
 use std::collections::BTreeMap;
 
+pub use backlog::Backlog;
+
 use super::{Family, bms, bps, elevator, gateway, sdp};
-use crate::codec::Decoded;
+use crate::codec::{Decoded, Node};
 use crate::definition::{MessageId, Protocol};
 use crate::exchange::Heard;
 use crate::line::{SECOND, Time};
@@ -34,6 +38,11 @@ impl<T> Stamped<T> {
         }
     }
 
+    /// How long ago the value was seen, if it is stale.
+    pub fn stale_for(&self, now: Time) -> Option<Time> {
+        self.time.filter(|_| self.is_stale(now)).map(|time| now.saturating_sub(time))
+    }
+
     /// Whether the value has missed three of its own updates. For an imported log, `now` is its end.
     pub fn is_stale(&self, now: Time) -> bool {
         let lifetime = self.interval.unwrap_or(5 * SECOND).saturating_mul(3).clamp(2 * SECOND, 60 * SECOND);
@@ -59,6 +68,30 @@ impl Panel {
             Some(Family::Elevator) => Self::Elevator(Box::default()),
             Some(Family::Gateway) => Self::Gateway(Box::default()),
             None => Self::Latest(Latest::default()),
+        }
+    }
+
+    /// Whether no frame has yet given it a value to show.
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Bms(panel) => {
+                panel.status.is_none() && panel.version.is_none() && panel.is_charging.is_none()
+            }
+            Self::Bps(panel) => {
+                let identity = [&panel.serial_number, &panel.hardware_version, &panel.software_version];
+                panel.signals.is_empty()
+                    && identity.iter().all(|slot| slot.is_none())
+                    && panel.network.is_none()
+                    && panel.medium.is_none()
+                    && panel.heartbeat_s.is_none()
+            }
+            Self::Sdp(panel) => panel.sockets.is_empty(),
+            Self::Elevator(panel) => {
+                let has_lamps = panel.hall_lamps.as_flattened().iter().any(Option::is_some);
+                panel.position.is_none() && panel.cars.is_empty() && panel.halls.is_empty() && !has_lamps
+            }
+            Self::Gateway(panel) => panel.devices.is_empty() && panel.mode.is_none(),
+            Self::Latest(panel) => panel.messages.values().all(Vec::is_empty),
         }
     }
 
@@ -93,6 +126,29 @@ pub struct FieldValue {
     pub shown: Text,
 }
 
+/// An item of a list is named with its list and its place, as in "Cells[2] Voltage".
+fn label_of(decoded: &Decoded, path: &str, leaf: &Node) -> Text {
+    let mut around: Vec<&Node> = Vec::new();
+    if path.contains('[') {
+        for node in decoded.nodes.iter().take_while(|node| !std::ptr::eq(*node, leaf)) {
+            around.truncate(node.depth.into());
+            around.push(node);
+        }
+        around.truncate(leaf.depth.into());
+    }
+    around.push(leaf);
+    Text::each(|language| {
+        let mut label = String::new();
+        for node in &around {
+            if node.index.is_none() && !label.is_empty() {
+                label.push(' ');
+            }
+            label.push_str(&node.label(language));
+        }
+        label
+    })
+}
+
 impl Latest {
     fn feed(&mut self, message: MessageId, decoded: &Decoded, time: Option<Time>) {
         let values = self.messages.entry(message).or_default();
@@ -104,11 +160,8 @@ impl Latest {
             } else {
                 values.iter().position(is_same)
             };
-            let label = if path.contains('[') {
-                Text::plain(&path)
-            } else {
-                Text::each(|language| node.label(language))
-            };
+            let label = index
+                .map_or_else(|| label_of(decoded, &path, node), |index| values[index].value.label.clone());
             let value = FieldValue { path, label, shown: Text::each(|language| node.shown(language)) };
             match index {
                 Some(index) => values[index] = Stamped::after(values.get(index), value, time),

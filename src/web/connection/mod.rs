@@ -64,7 +64,7 @@ pub struct Connection {
     pub wiring: RwSignal<Wiring>,
     pub settings: RwSignal<SerialSettings>,
     address: RwSignal<String>,
-    output_lines: RwSignal<OutputLines>,
+    pub output_lines: RwSignal<OutputLines>,
     /// For real lines and for simulated ones, since only the first have a protocol's default.
     listen_only: [RwSignal<bool>; 2],
     /// What the user chose in place of a protocol's own line settings.

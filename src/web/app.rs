@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::composer::ComposerForm;
 use super::connection::ConnectionBar;
-use super::definitions::DefinitionsButton;
+use super::definitions::{DefinitionsButton, EditorOr};
 use super::filter::FilterBar;
 use super::inspector::Inspector;
 use super::log::{Log, LogTable, LogToolbar};
@@ -74,7 +74,7 @@ pub fn App() -> impl IntoView {
                 </div>
                 {move || (!has_protocol.get()).then(|| view! { <Terminal /> })}
             </section>
-            <SidePane />
+            <EditorOr><SidePane /></EditorOr>
         </main>
         <StatusBar />
     }

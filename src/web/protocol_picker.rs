@@ -2,33 +2,47 @@
 
 use leptos::prelude::*;
 
+use super::definitions::names;
 use super::notices::Notices;
-use super::protocols::{NONE, Protocols};
+use super::protocols::{AUTO, NONE, Protocols};
 use super::service::Service;
 use super::widgets::{Dialog, Fault, Labelled, Select};
 use super::words::{say, words};
 use crate::definition::{OptionKind, ProtocolOption};
-use crate::text::Text;
+
+/// No id has this character.
+const UNSAVED: char = '*';
 
 #[component]
 pub fn ProtocolPicker() -> impl IntoView {
     let protocols = Protocols::get();
-    let name = move |id: &str| protocols.load(id).map_or_else(|_| Text::plain(id), |protocol| protocol.name);
-    let known = Memo::new(move |_| protocols.ids().into_iter().map(|id| (name(&id), id)).collect::<Vec<_>>());
+    let known = Memo::new(move |_| names(protocols));
+    let value = Memo::new(move |_| {
+        let (id, current) = (protocols.id.get(), protocols.current.read());
+        match protocols.source(&id) {
+            _ if protocols.is_detecting.get() => AUTO.to_owned(),
+            // An edit or a link may share its id with a known definition, which must stay on offer.
+            Some(source) if source != current.source => format!("{id}{UNSAVED}"),
+            _ => id,
+        }
+    });
     let choices = Signal::derive(move || {
-        let mut choices = vec![(NONE.to_owned(), say(&text!("No protocol (terminal)", "无协议（终端）")))];
-        choices.extend(known.get().into_iter().map(|(name, id)| (id, say(&name))));
-        let id = protocols.id.get();
-        if choices.iter().all(|(known, _)| *known != id) {
+        let mut choices = vec![
+            (NONE.to_owned(), say(&text!("No protocol (terminal)", "无协议（终端）"))),
+            (AUTO.to_owned(), say(&text!("Detect from the bytes", "根据数据自动识别"))),
+        ];
+        choices.extend(known.get().into_iter().map(|(id, name)| (id, say(&name))));
+        let value = value.get();
+        if choices.iter().all(|(known, _)| *known != value) {
             let name = protocols.current.with(|protocol| protocol.name.clone());
-            choices.push((id, say(&text!("{name} (not saved)", "{name}（未保存）", name = name))));
+            choices.push((value, say(&text!("{name} (not saved)", "{name}（未保存）", name = name))));
         }
         choices
     });
     let is_open = RwSignal::new(false);
     let options = move || protocols.current.with(|protocol| protocol.options.clone());
     view! {
-        <Select label=t!("Protocol", "协议") choices value=protocols.id
+        <Select label=t!("Protocol", "协议") choices value
             on_change=move |id: String| { Notices::get().report(protocols.select(&id)); } />
         <button hidden=move || options().is_empty() on:click=move |_| is_open.set(true)>{t!("Options", "选项")}</button>
         <Dialog title=t!("Protocol options", "协议选项") is_open>

@@ -14,6 +14,8 @@ use crate::text::{Text, excerpt, unknown_name};
 
 /// Stands for "no protocol" in the address and in storage.
 pub const NONE: &str = "none";
+/// Stands for "whichever protocol the bytes are in".
+pub const AUTO: &str = "auto";
 
 #[derive(Clone, Copy)]
 pub struct Protocols {
@@ -24,6 +26,8 @@ pub struct Protocols {
     /// The user's own definitions: source by id. None has a built-in's id.
     pub saved: RwSignal<BTreeMap<String, String>>,
     options: RwSignal<BTreeMap<String, Options>>,
+    /// The protocol in use stays only until the bytes show which one they are in.
+    pub is_detecting: RwSignal<bool>,
     /// The id that the page's address asked for.
     pub asked_for: StoredValue<Option<String>>,
 }
@@ -40,18 +44,23 @@ impl Service for Protocols {
             id,
             saved: persisted("definitions"),
             options: persisted("options"),
+            is_detecting: RwSignal::new(false),
             asked_for: StoredValue::new(asked_for.clone()),
         };
         let last: RwSignal<Option<String>> = persisted("protocol");
-        let is_chosen = asked_for.is_some_and(|id| Notices::get().report(this.select(&id)).is_some())
+        let is_auto = asked_for.as_deref() == Some(AUTO);
+        let is_chosen = asked_for
+            .is_some_and(|id| !is_auto && Notices::get().report(this.select(&id)).is_some())
             || last.get_untracked().is_some_and(|id| this.select(&id).is_ok());
         if !is_chosen {
             Notices::get().report(this.select(builtin::ALL[0].0));
         }
+        this.is_detecting.set(is_auto);
         Effect::new(move || {
             // A draft or a link's definition has no id that a reload could find.
             let known = Some(id.get()).filter(|id| id == NONE || this.source(id).is_some());
-            browser::change_address(|url| match &known {
+            let shown = if this.is_detecting.get() { Some(AUTO) } else { known.as_deref() };
+            browser::change_address(|url| match shown {
                 Some(id) => url.search_params().set("protocol", id),
                 None => url.search_params().delete("protocol"),
             });
@@ -74,24 +83,35 @@ impl Protocols {
         builtin::source(id).map(str::to_owned).or_else(|| self.saved.with(|saved| saved.get(id).cloned()))
     }
 
+    /// The options that the user last gave a definition.
+    pub fn options_of(self, id: &str) -> Options {
+        self.options.with(|options| options.get(id).cloned()).unwrap_or_default()
+    }
+
     /// A known definition, with the options that the user last gave it.
     pub fn load(self, id: &str) -> Result<Protocol, Text> {
         let unknown = || unknown_name(&text!("protocol", "协议"), id, self.ids().iter().map(String::as_str));
         let source = self.source(id).ok_or_else(unknown)?;
-        let options = self.options.with_untracked(|options| options.get(id).cloned()).unwrap_or_default();
-        load_leniently(&source, &options).map_err(|error| {
+        load_leniently(&source, &self.options_of(id)).map_err(|error| {
             let id = excerpt(id);
             text!("`{id}` does not load: {cause}", "无法加载 `{id}`：{cause}", cause = error.text())
         })
     }
 
     pub fn select(self, id: &str) -> Result<(), Text> {
-        self.put_in_use(if id == NONE { Protocol::default() } else { untrack(|| self.load(id))? });
+        match id {
+            AUTO => self.is_detecting.set(true),
+            NONE => self.put_in_use(Protocol::default()),
+            _ => self.put_in_use(untrack(|| self.load(id))?),
+        }
         Ok(())
     }
 
     /// Also for a definition that is not saved: a draft, a link's, or a stored capture's.
     pub fn put_in_use(self, protocol: Protocol) {
+        if self.is_detecting.get_untracked() {
+            self.is_detecting.set(false);
+        }
         if self.current.with_untracked(|current| {
             current.source != protocol.source || current.options != protocol.options
         }) {

@@ -1,8 +1,22 @@
-//! The user's own definitions: the editor, inference and detection.
+//! The user's own definitions: the editor, links, inference and detection.
 
-use leptos::prelude::*;
+mod detection;
+mod editor;
+mod inference;
+mod link;
+mod pane;
+mod review;
+mod source;
+mod source_box;
 
-pub fn start() {}
+pub use detection::Candidates;
+pub use pane::{DefinitionsButton, EditorOr};
+pub use source::{names, short_name};
 
-#[component]
-pub fn DefinitionsButton() -> impl IntoView {}
+use super::service::Service;
+
+pub fn start() {
+    editor::Editor::get();
+    link::start();
+    detection::start();
+}

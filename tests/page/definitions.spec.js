@@ -150,6 +150,8 @@ test("files come in any usual encoding, and hostile ones are refused or stay tex
   await expect(app.notices).toContainText("larger than 1 MiB");
   await importFile(app, Buffer.from(`format = 1\nid = ${"[".repeat(100_000)}`));
   await expect(verdict(app)).toContainText("Does not load");
+  await importFile(app, Buffer.from(lamp("Many", "many") + '[[example]]\nhex = "00"\n'.repeat(5000)));
+  await expect(page.locator(".findings li")).toHaveText([/500 entries at most/]);
 
   const markup = "<img src=x onerror=alert(1)>";
   await importFile(app, Buffer.from(lamp(markup)));

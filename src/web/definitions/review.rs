@@ -6,6 +6,7 @@ use crate::hex;
 use crate::text::{Place, PlacedError, Text};
 use crate::web::protocols::NONE;
 
+const WHOLE_FILE: Place = Place { line: 1, column: 1 };
 const MOST_LISTED: usize = 100;
 /// Each costs a compilation. Examples under further sets are checked, but not listed.
 const MOST_OPTION_SETS: usize = 8;
@@ -50,7 +51,10 @@ impl Review {
         let mut review = Self { fault_count: faults.len(), findings, ..Self::default() };
         if let Ok(protocol) = loaded {
             (review.id, review.example_count) = (Some(protocol.id.clone()), protocol.examples.len());
-            review.list_examples(protocol, &faults);
+            // A fault of the whole file means that the examples were not run.
+            if faults.iter().all(|fault| fault.place != WHOLE_FILE) {
+                review.list_examples(protocol, &faults);
+            }
         }
         review
     }

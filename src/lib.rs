@@ -26,6 +26,10 @@ pub mod exchange;
 pub mod hex;
 #[doc(hidden)]
 pub mod line;
+#[doc(hidden)]
+pub mod sequence;
+#[doc(hidden)]
+pub mod terminal;
 
 #[doc(hidden)]
 #[cfg(not(target_arch = "wasm32"))]

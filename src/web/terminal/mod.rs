@@ -1,8 +1,152 @@
 //! The text and hex views of a line with no protocol.
 
-use leptos::prelude::*;
+mod feed;
+mod screen;
+mod send_box;
+mod send_file;
 
-pub fn start() {}
+use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub use send_box::SendBox;
+
+use self::feed::Feed;
+use self::screen::ScreenView;
+use self::send_box::SendForm;
+use super::log::LogToolbar;
+use super::persist::persisted;
+use super::service::Service;
+use super::transfer::TransferButtons;
+use super::widgets::{Check, choice};
+use crate::charset::Charset;
+use crate::terminal::{Ending, Pacing, Split};
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Settings {
+    show_hex: bool,
+    charset: Charset,
+    times: bool,
+    echo: bool,
+    split: Split,
+    gap_ms: u32,
+    send_hex: bool,
+    ending: Ending,
+    pacing: Pacing,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            show_hex: false,
+            charset: Charset::Utf8,
+            times: false,
+            echo: false,
+            split: Split::None,
+            gap_ms: 20,
+            send_hex: false,
+            ending: Ending::Crlf,
+            pacing: Pacing::default(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Preferences(RwSignal<Settings>);
+
+impl Service for Preferences {
+    fn start() -> Self {
+        Self(persisted("terminal"))
+    }
+}
+
+fn settings() -> Settings {
+    Preferences::get().0.get()
+}
+
+pub fn start() {
+    Feed::get();
+    Preferences::get();
+    SendBox::get();
+}
+
+/// The encoding in which typed text is sent.
+pub fn charset() -> Charset {
+    settings().charset
+}
+
+/// Picks one setting out of them all.
+type Setting<T> = fn(&mut Settings) -> &mut T;
+
+fn change<T>(setting: Setting<T>, value: T) {
+    Preferences::get().0.update(|settings| *setting(settings) = value);
+}
+
+fn setting_choice<T: Copy + PartialEq + Send + Sync + 'static>(
+    label: Signal<String>,
+    choices: Vec<(T, Signal<String>)>,
+    setting: Setting<T>,
+) -> AnyView {
+    choice(label, choices, move || *setting(&mut settings()), move |value| change(setting, value))
+}
+
+fn setting_check(label: Signal<String>, setting: Setting<bool>) -> AnyView {
+    let value = Signal::derive(move || *setting(&mut settings()));
+    view! { <Check label value on_change=move |is_on| change(setting, is_on) /> }.into_any()
+}
+
+fn setting_number(label: Signal<String>, least: u32, setting: Setting<u32>) -> AnyView {
+    let value = Signal::derive(move || *setting(&mut settings()));
+    whole_number(label, least, value, Callback::new(move |number| change(setting, number)))
+}
+
+/// What is no whole number from `least` up is not taken, and the value in use comes back.
+pub fn whole_number(
+    label: Signal<String>,
+    least: u32,
+    value: Signal<u32>,
+    on_change: Callback<u32>,
+) -> AnyView {
+    let change = move |event| {
+        let input: web_sys::HtmlInputElement = event_target(&event);
+        match input.value().parse() {
+            Ok(number) if number >= least => on_change.run(number),
+            _ => input.set_value(&value.get_untracked().to_string()),
+        }
+    };
+    view! { <input type="number" class="number" min=least aria-label=label title=label prop:value=move || value.get().to_string() on:change=change /> }
+        .into_any()
+}
+
+fn text_or_hex() -> Vec<(bool, Signal<String>)> {
+    vec![(false, t!("Text", "文本")), (true, t!("Hex", "十六进制"))]
+}
 
 #[component]
-pub fn Terminal() -> impl IntoView {}
+pub fn Terminal() -> impl IntoView {
+    let charsets = [Charset::Utf8, Charset::Gbk, Charset::Latin1];
+    let charsets = charsets.map(|charset| (charset, Signal::stored(charset.name().to_owned())));
+    let splits = vec![
+        (Split::None, t!("No split", "不分行")),
+        (Split::Line, t!("By line", "按行")),
+        (Split::Gap, t!("By gap", "按间隔")),
+    ];
+    view! {
+        <div class="terminal-pane">
+            <div class="toolbar">
+                {setting_choice(t!("View", "显示方式"), text_or_hex(), |all| &mut all.show_hex)}
+                {setting_choice(t!("Encoding", "编码"), charsets.into(), |all| &mut all.charset)}
+                {setting_choice(t!("Split", "分行"), splits, |all| &mut all.split)}
+                <span class="check" hidden=|| settings().split != Split::Gap>
+                    {setting_number(t!("Idle gap (ms)", "空闲间隔（ms）"), 1, |all| &mut all.gap_ms)}"ms"
+                </span>
+                {setting_check(t!("Timestamps", "时间戳"), |all| &mut all.times)}
+                <span class="check" hidden=|| settings().show_hex>{setting_check(t!("Local echo", "本地回显"), |all| &mut all.echo)}</span>
+                <span class="spacer"></span>
+                <span class="actions"><LogToolbar /><TransferButtons /></span>
+            </div>
+            <ScreenView />
+            <SendForm />
+        </div>
+    }
+}

@@ -185,7 +185,11 @@ impl Connection {
             Direction::Rx => Station::get().receive(bytes),
             Direction::Tx => recorder.append(&Record::bytes(Some(clock::now()), Some(direction), bytes)),
         }
-        if recorder.is_full() {
+        self.disconnect_if_full();
+    }
+
+    pub fn disconnect_if_full(self) {
+        if Recorder::get().is_full() {
             self.disconnect();
             show_error(text!(
                 "Disconnected: the capture cannot be saved, and memory is full. Export it, then clear the log.",

@@ -33,9 +33,9 @@ impl Wire {
         self.in_flight.front().map(|(time, _)| *time)
     }
 
-    fn read(&mut self, now: Time) -> Option<Vec<u8>> {
+    fn read(&mut self, now: Time) -> Option<(Time, Vec<u8>)> {
         self.next_arrival().filter(|&time| time <= now)?;
-        self.in_flight.pop_front().map(|(_, bytes)| bytes)
+        self.in_flight.pop_front()
     }
 }
 
@@ -81,8 +81,8 @@ impl FarEnd {
         self.inward.write(now, self.settings, bytes.to_vec());
     }
 
-    /// The next bytes that have reached the console. Call it until it gives `None`.
-    pub fn read(&mut self, now: Time) -> Option<Vec<u8>> {
+    /// The next bytes that have reached the console, and when they did. Call it until it gives `None`.
+    pub fn read(&mut self, now: Time) -> Option<(Time, Vec<u8>)> {
         self.run_until(now);
         self.outward.read(now)
     }
@@ -114,7 +114,7 @@ impl FarEnd {
         self.time = self.time.max(now - MOST_BEHIND);
         while let Some(time) = self.next_event().filter(|&time| time <= now) {
             self.time = self.time.max(time);
-            while let Some(bytes) = self.inward.read(self.time) {
+            while let Some((_, bytes)) = self.inward.read(self.time) {
                 self.station.handle_bytes(self.time, &bytes);
             }
             self.station.handle_timeout(self.time);

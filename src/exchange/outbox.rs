@@ -128,6 +128,11 @@ impl Outbox {
         (self.rest, self.outstanding) = (None, None);
     }
 
+    /// Keeps the next request from cutting into the reply to one that is about to be forgotten.
+    pub fn wait_out_reply(&mut self) {
+        self.next_request = self.next_request.max(self.reply_deadline().unwrap_or_default());
+    }
+
     pub fn cancel(&mut self, origin: Origin) {
         self.requests.retain(|request| request.origin != origin);
         self.prompt.retain(|frame| frame.origin != origin);

@@ -71,17 +71,23 @@ fn is_wanted(found: &Json, wanted: &Json) -> bool {
 
 impl Rule {
     /// Answers every `request` with the values of `reply`'s example, and copies the fields that must match.
+    /// A reply with just the request's fields, as to a Modbus write, confirms it and so copies its payload.
     pub fn new(protocol: &Protocol, request: MessageId, reply: MessageId) -> Self {
         let names = field_names(protocol, reply);
         let matching = protocol.messages[request].reply.iter().flat_map(|reply| &reply.matching);
         let matching = matching.filter(|(_, theirs)| names.contains(&theirs.as_str()));
+        // A header's fields often mean the opposite on the way back, as a source address does.
+        let payload = protocol.writable(reply).take(1).flat_map(|binding| binding.body.members());
+        let confirms = names == field_names(protocol, request);
+        let confirmed = payload.filter(|field| confirms && field.is_given());
+        let confirmed = confirmed.map(|field| (field.name.clone(), field.name.clone()));
         Self {
             enabled: true,
             on: protocol.messages[request].name.clone(),
             when: Fields::new(),
             reply: protocol.messages[reply].name.clone(),
             fields: Form::seeded(protocol, reply).fields(),
-            copy: matching.map(|(ours, theirs)| (theirs.clone(), ours.clone())).collect(),
+            copy: confirmed.chain(matching.map(|(ours, theirs)| (theirs.clone(), ours.clone()))).collect(),
             delay_ms: 0,
         }
     }

@@ -69,6 +69,7 @@ impl Station {
     /// For another version of the same protocol. The simulator keeps its state, and all else stops.
     pub fn revise_protocol(&mut self, protocol: Arc<Protocol>) {
         let simulator = self.simulator.take();
+        self.outbox.wait_out_reply();
         self.set_protocol(protocol);
         self.simulator = simulator;
     }

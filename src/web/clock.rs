@@ -68,8 +68,10 @@ impl Alarm {
     }
 }
 
-/// Drawing or saving that starts this soon before a write could make it late.
+/// Drawing that starts this soon before a write could make it late.
 const CLEARANCE: Time = 10 * MILLISECOND;
+/// Work that is in no hurry waits this long for a write, and then has the whole gap after it.
+const MOST_LULL_WAIT: Time = 40 * MILLISECOND;
 /// A line that is never clear must not freeze the page.
 const MOST_SKIPPED_FRAMES: u32 = 3;
 
@@ -80,13 +82,13 @@ pub fn keep_clear(write: Option<Time>) {
     NEXT_WRITE.set(write);
 }
 
-fn until_near_write() -> Option<Time> {
-    Some(NEXT_WRITE.get()? - now()).filter(|wait| wait.abs() < CLEARANCE)
+fn until_write(within: Time) -> Option<Time> {
+    Some(NEXT_WRITE.get()? - now()).filter(|wait| wait.abs() < within)
 }
 
 /// Lets a write that is about to fall due go first.
 pub async fn lull() {
-    if let Some(wait) = until_near_write() {
+    if let Some(wait) = until_write(MOST_LULL_WAIT) {
         sleep(wait.max(0) as f64 / 1000.0 + 2.0).await;
     }
 }
@@ -97,7 +99,7 @@ pub fn on_clear_frame(draw: impl FnOnce() + 'static) {
 }
 
 fn wait_for_frame(draw: Box<dyn FnOnce()>, skips: u32) {
-    leptos::prelude::request_animation_frame(move || match until_near_write() {
+    leptos::prelude::request_animation_frame(move || match until_write(CLEARANCE) {
         Some(_) if skips > 0 => wait_for_frame(draw, skips - 1),
         _ => draw(),
     });

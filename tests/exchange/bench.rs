@@ -104,9 +104,9 @@ impl Bench {
 
     fn step(&mut self) {
         let now = self.now;
-        while let Some(bytes) = self.far.read(now) {
+        while let Some((arrival, bytes)) = self.far.read(now) {
             let bytes = self.console.handle_bytes(now, &bytes);
-            self.capture.append(&Record::bytes(Some(now), Some(Direction::Rx), bytes));
+            self.capture.append(&Record::bytes(Some(arrival), Some(Direction::Rx), bytes));
         }
         self.capture.append(&Record::bytes(Some(now), Some(Direction::Rx), self.console.handle_timeout(now)));
         while let Some(record) = self.capture.next_due().filter(|record| record.time <= Some(now)) {

@@ -173,3 +173,34 @@ fn a_generic_modbus_server_gives_well_formed_replies() {
     let written = server.ask("write_registers", json!({ "address": 7, "registers": [1, 2, 3] }));
     assert_eq!(written, json!({ "unit": 1, "address": 7, "quantity": 3 }));
 }
+
+#[test]
+fn a_late_timer_does_not_make_the_far_end_look_slow() {
+    let mut bench = Bench::playing(load("robot-bms"), Role::Host);
+    bench.jitter = 300 * MS;
+    bench.run(20 * SECOND);
+    let statistics = bench.capture.statistics();
+    assert!(statistics.rx_frames > 10);
+    assert_eq!(statistics.timeouts + statistics.messages.iter().map(|own| own.breaches).sum::<u64>(), 0);
+}
+
+#[test]
+fn a_far_end_keeps_its_state_under_an_edited_definition() {
+    let mut bench = Bench::playing(load("robot-bms"), Role::Host);
+    bench.set_far("load", 0);
+    bench.set_far("soc", 42);
+    let edited = builtin::source("robot-bms").unwrap().replace("Robot BMS", "My pack");
+    bench.far.revise_protocol(load_source(&edited, &[]), Role::Device, 0);
+    bench.run(SECOND);
+    assert_eq!(bench.all("status")[0]["soc"], 42);
+}
+
+#[test]
+fn with_no_protocol_the_device_sends_back_what_it_gets() {
+    let mut bench = Bench::facing(Default::default(), Role::Device);
+    bench.send(b"hello".to_vec());
+    bench.send(b" there".to_vec());
+    assert_eq!(bench.console.unsent_bytes(), 11);
+    bench.run(SECOND);
+    assert_eq!((bench.console.unsent_bytes(), bench.capture.statistics().rx_bytes), (0, 11));
+}

@@ -229,3 +229,14 @@ fn endless_replies_do_not_keep_the_line() {
     let times: Vec<i64> = (START..START + 15 * SECOND).step_by(50_000).filter(sends_at).collect();
     assert_eq!(gaps(&times), [10 * SECOND]);
 }
+
+#[test]
+fn an_edited_definition_does_not_cut_into_an_awaited_reply() {
+    let plan = Plan::new(vec![entry(&registers(), "read", 1000)]);
+    let mut master = Peer { station: Station::new(registers()), now: START };
+    master.station.start_polling(START, &plan).unwrap();
+    assert_eq!(master.writes(100 * MS).len(), 1);
+    master.station.revise_protocol(registers());
+    master.station.start_polling(master.now, &plan).unwrap();
+    assert_eq!(master.writes(SECOND)[0].0, 400 * MS);
+}

@@ -96,3 +96,17 @@ fn the_default_rules_answer_each_request_and_copy_what_must_match() {
     assert_eq!(slave.ask("read", read(33))["address"], 33);
     assert_eq!(slave.ask("write", json!({ "address": 3, "register": 8, "value": 1 }))["register"], 8);
 }
+
+#[test]
+fn a_condition_that_no_frame_could_meet_is_doubted() {
+    let doubt = |when| level(when, 1.0).doubt(&registers()).map(|doubt| doubt.to_string());
+    assert_eq!(doubt(json!({ "address": "0x10", "count": 3 })), None);
+    assert!(doubt(json!({ "count": "many" })).unwrap().contains("many"));
+    assert!(doubt(json!({ "count": "70000" })).unwrap().contains("70000"));
+}
+
+#[test]
+fn the_default_rule_confirms_a_write_with_its_own_value() {
+    let write = json!({ "address": 4, "register": 9, "value": 77 });
+    assert_eq!(responding(Rules::default_for(&registers()).rules).ask("write", write.clone()), write);
+}

@@ -40,6 +40,7 @@ pub struct Station {
     core: Local<exchange::Station>,
     far: Local<Option<FarEnd>>,
     alarm: Local<Alarm>,
+    last_write: StoredValue<Time>,
     last_problem: StoredValue<Option<(Text, Time)>>,
     removes_echo: RwSignal<bool>,
     /// What the user made of each protocol's default plan and rules.
@@ -63,6 +64,7 @@ impl Service for Station {
             core: StoredValue::new_local(exchange::Station::new(current.get_untracked())),
             far: StoredValue::new_local(None),
             alarm: StoredValue::new_local(Alarm::new(|| Self::get().ring())),
+            last_write: StoredValue::new(0),
             last_problem: StoredValue::new(None),
             removes_echo: persisted("echo_removal"),
             plans: persisted("plans"),
@@ -91,6 +93,7 @@ impl Station {
     /// Sends a frame, or any bytes, as soon as the protocol's gaps allow.
     pub fn send(self, frame: Vec<u8>) -> Result<(), Text> {
         self.require_writable()?;
+        self.hear_far(clock::now());
         self.core.write_value().send(clock::now(), frame)?;
         self.transmit()
     }
@@ -118,9 +121,7 @@ impl Station {
 
     fn ring(self) {
         let now = clock::now();
-        while let Some(bytes) = self.read_far(now) {
-            Connection::get().receiver(Direction::Rx)(super::transport::Incoming::Bytes(&bytes));
-        }
+        self.hear_far(now);
         let released = self.core.write_value().handle_timeout(now);
         record(now, &released);
         self.proceed();
@@ -147,6 +148,7 @@ impl Station {
         let next = || self.core.write_value().poll_transmit(clock::now());
         while let Some(transmit) = next() {
             outcome = outcome.and(connection.write(&transmit.bytes, transmit.timeout_ms));
+            self.last_write.set_value(clock::now());
         }
         let far = self.far.read_value().as_ref().and_then(FarEnd::deadline);
         let core = self.core.read_value();
@@ -190,7 +192,7 @@ impl Station {
         if Arc::ptr_eq(&old, &protocol) {
             return;
         }
-        self.hang_up();
+        self.report_unsent();
         if old.id == protocol.id {
             self.core.write_value().revise_protocol(protocol);
             self.revise_simulators(&old);
@@ -206,8 +208,13 @@ impl Station {
     }
 
     fn hang_up(self) {
-        let dropped = self.core.read_value().unsent_bytes();
+        self.report_unsent();
         self.core.write_value().hang_up();
+    }
+
+    /// Comes before anything that empties the queue.
+    fn report_unsent(self) {
+        let dropped = self.core.read_value().unsent_bytes();
         if dropped > 0 {
             Notices::get().error(text!(
                 "Not sent: {dropped} bytes were still waiting for their turn on the line.",

@@ -90,8 +90,14 @@ impl Station {
         self.far.set_value(Some(far));
     }
 
-    pub(super) fn read_far(self, now: Time) -> Option<Vec<u8>> {
-        self.far.write_value().as_mut()?.read(now)
+    /// Bytes are recorded at their time on the simulated wire, or a busy page would make the device look slow.
+    pub(super) fn hear_far(self, now: Time) {
+        let next = || self.far.write_value().as_mut()?.read(now);
+        while let Some((arrival, bytes)) = next() {
+            let heard = self.core.write_value().handle_bytes(now, &bytes);
+            super::record(arrival.max(self.last_write.get_value()), &heard);
+            Connection::get().disconnect_if_full();
+        }
     }
 
     /// Starts the console's own simulator on the open line.

@@ -1,0 +1,184 @@
+// How punctually the page polls and answers, as seen from the device's end of a virtual adapter.
+// The page and a bare one take turns in one browser.
+//
+//   scripts/build && scripts/virtual-serial node benches/timing.mjs [ROUNDS]
+
+import { once } from "node:events";
+import net from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { SITE, launch, serve } from "./timing/browser.mjs";
+
+/** @import { Tab } from "./timing/browser.mjs" */
+/** @typedef {{ socket: net.Socket, arrivals: number[] }} Device */
+/** @typedef {{ name: string, address: (protocol: string) => string, poll: (page: Tab) => Promise<void>, answer: (page: Tab) => Promise<void> }} Subject */
+
+const ROUNDS = Number(process.argv[2] ?? 3);
+const [WARM_UP_MS, CADENCE_MS, PERIOD_MS, REQUEST_GAP_MS, REQUESTS] = [500, 4500, 20, 100, 70];
+const POLL = [...Buffer.from("F13A01204231A9940F1FB8", "hex")];
+const STATUS_QUERY = Buffer.from("5500A1F6", "hex");
+const STATUS = [...Buffer.from("5509B103500B125DFB4630B0FD", "hex")];
+
+/** @type {(page: Tab, name: string) => Promise<void>} */
+async function press(page, name) {
+  const button = `[...document.querySelectorAll("button")].find((button) => button.textContent === "${name}")`;
+  await page.until(`Boolean(${button})`);
+  await page.evaluate(`${button}.click()`);
+}
+
+/** @param {Tab} page */
+async function connect(page) {
+  await press(page, "Connect");
+  await page.until(`document.querySelector(".state").textContent === "● Online"`);
+  // Turns Listen only off.
+  await page.evaluate(`document.querySelector(".top-bar input:checked")?.click()`);
+}
+
+/** @type {Subject[]} */
+const SUBJECTS = [
+  {
+    name: "bare",
+    address: () => `${SITE}bare/`,
+    poll: (page) => page.evaluate(`bare.poll([${POLL}], ${PERIOD_MS})`),
+    answer: (page) => page.evaluate(`bare.answer(${STATUS_QUERY.length}, [${STATUS}])`),
+  },
+  {
+    name: "page",
+    address: (protocol) => `${SITE}?protocol=${protocol}`,
+    async poll(page) {
+      await connect(page);
+      await press(page, "Start polling");
+    },
+    async answer(page) {
+      await connect(page);
+      await press(page, "Device");
+      await press(page, "Start the simulator");
+    },
+  },
+];
+
+/**
+ * Plugs in a device that notes when each frame of `frameSize` bytes is complete.
+ * @param {number} frameSize
+ * @returns {Promise<Device>}
+ */
+async function plug(frameSize) {
+  /** @type {Device} */
+  const device = { socket: net.connect({ host: "127.0.0.1", port: 7000, noDelay: true }), arrivals: [] };
+  let pending = 0;
+  device.socket.on("data", (chunk) => {
+    const now = performance.now();
+    for (pending += chunk.length; pending >= frameSize; pending -= frameSize) device.arrivals.push(now);
+  });
+  await once(device.socket, "connect");
+  return device;
+}
+
+/**
+ * How far each interval between frames is from the period.
+ * @param {Device} device
+ */
+async function cadenceErrors(device) {
+  await sleep(WARM_UP_MS);
+  device.arrivals = [];
+  await sleep(CADENCE_MS);
+  const { arrivals } = device;
+  if (arrivals.length < 2) throw new Error("no frames reached the device");
+  return arrivals.slice(1).map((time, index) => Math.abs(time - arrivals[index] - PERIOD_MS));
+}
+
+/**
+ * A request that goes unanswered for a second counts as infinitely late.
+ * @param {Device} device
+ */
+async function replyTimes(device) {
+  const times = [];
+  await sleep(WARM_UP_MS);
+  while (times.length < REQUESTS) {
+    device.arrivals = [];
+    const asked = performance.now();
+    device.socket.write(STATUS_QUERY);
+    // The uneven gap keeps requests from falling in step with the page's frames and timers.
+    do await sleep(REQUEST_GAP_MS + (times.length % 7));
+    while (device.arrivals.length === 0 && performance.now() - asked < 1000);
+    times.push((device.arrivals[0] ?? Infinity) - asked);
+  }
+  return times;
+}
+
+/** @type {Map<string, number[]>} */
+const samples = new Map();
+/** @type {Set<string>} */
+const doubts = new Set();
+
+/** @type {(measure: string, subject: Subject, values: number[]) => void} */
+function note(measure, { name }, values) {
+  samples.set(`${measure}/${name}`, [...(samples.get(`${measure}/${name}`) ?? []), ...values]);
+}
+
+const server = await serve();
+const browser = await launch();
+
+/** @type {(subject: Subject, protocol: string, frameSize: number, run: (page: Tab, device: Device) => Promise<void>) => Promise<void>} */
+async function visit(subject, protocol, frameSize, run) {
+  const [device, page] = [await plug(frameSize), await browser.open(subject.address(protocol))];
+  await page.until("navigator.serial.getPorts().then((ports) => ports.length === 1)");
+  await run(page, device);
+  await page.close();
+  await once(device.socket.destroy(), "close");
+}
+
+/** @type {(subject: Subject, page: Tab, measure: () => Promise<number[]>) => Promise<number[]>} */
+async function whileDrawing(subject, page, measure) {
+  const lastRow = () => page.evaluate("[...document.querySelectorAll('.log .row')].at(-1)?.textContent");
+  const [before, values] = [await lastRow(), await measure()];
+  const isVisible = (await page.evaluate("document.visibilityState")) === "visible";
+  if (!isVisible || (subject.name === "page" && before === (await lastRow()))) doubts.add("The log was not drawing.");
+  return values;
+}
+
+/** @type {(page: Tab, measure: () => Promise<number[]>) => Promise<number[]>} */
+async function whileHidden(page, measure) {
+  const cover = await browser.open("about:blank");
+  await page.evaluate(`window.ticks = 0; setInterval(() => ticks++, ${PERIOD_MS})`);
+  const values = await measure();
+  const [state, ticks] = await page.evaluate("[document.visibilityState, ticks]");
+  if (state !== "hidden") doubts.add("The tab was NOT hidden.");
+  else if (ticks > CADENCE_MS / PERIOD_MS / 5) doubts.add("The hidden tab's own timers were NOT throttled.");
+  await cover.close();
+  return values;
+}
+
+try {
+  for (let round = 0; round < ROUNDS; round++) {
+    const order = round % 2 ? SUBJECTS.toReversed() : SUBJECTS;
+    for (const subject of order) {
+      await visit(subject, "step-elevator", POLL.length, async (page, device) => {
+        await subject.poll(page);
+        note("20 ms cadence, error", subject, await whileDrawing(subject, page, () => cadenceErrors(device)));
+        note("The same, tab hidden", subject, await whileHidden(page, () => cadenceErrors(device)));
+      });
+    }
+    for (const subject of order) {
+      await visit(subject, "robot-bms", STATUS.length, async (page, device) => {
+        await subject.answer(page);
+        note("Reply time as a BMS", subject, await whileDrawing(subject, page, () => replyTimes(device)));
+      });
+    }
+  }
+} finally {
+  await browser.close();
+  server.close();
+}
+
+/** @type {(values: number[], share: number) => number} */
+const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
+/** @type {(label: string, cells: (string | number)[]) => void} */
+const print = (label, cells) => console.log(label.padEnd(22) + cells.map((cell) => String(cell).padStart(13)).join(""));
+
+print("ms", ["bare median", "page median", "bare p99", "page p99", "p99 excess", "samples"]);
+for (const measure of new Set([...samples.keys()].map((key) => key.split("/")[0]))) {
+  const [bare, page] = SUBJECTS.map(({ name }) => samples.get(`${measure}/${name}`) ?? []);
+  const figures = [quantile(bare, 0.5), quantile(page, 0.5), quantile(bare, 0.99), quantile(page, 0.99)];
+  print(measure, [...[...figures, figures[3] - figures[2]].map((figure) => figure.toFixed(2)), page.length]);
+}
+console.log([...doubts].join("\n") || "The log was drawing; the hidden tab was hidden, and its own timers were throttled.");

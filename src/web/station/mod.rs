@@ -82,7 +82,8 @@ impl Service for Station {
             this.follow_line();
         });
         Effect::new(move || {
-            (this.plans.track(), this.rules.track());
+            this.plans.track();
+            this.rules.track();
             untrack(|| this.stop_what_others_changed());
         });
         this
@@ -174,7 +175,8 @@ impl Station {
             if status != Status::Open || is_listen_only {
                 self.hang_up();
             }
-            if (status == Status::Closed || is_listen_only) && self.stop_all() && is_listen_only {
+            let has_stopped = (status == Status::Closed || is_listen_only) && self.stop_all();
+            if has_stopped && is_listen_only {
                 tell(
                     Level::Advice,
                     text!(

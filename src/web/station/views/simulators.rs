@@ -80,7 +80,8 @@ fn controls_of(role: Role, beat: RwSignal<()>) -> AnyView {
     let station = Station::get();
     let end = Signal::derive(move || if station.role() == role { End::Console } else { End::Far });
     let controls = Memo::new(move |_| {
-        (beat.track(), station.is_playing.track());
+        beat.track();
+        station.is_playing.track();
         station.controls(end.get())
     });
     let desk = Desk { end, controls, beat };

@@ -1,12 +1,13 @@
 //! One numeric field or flag over time, in bounded memory, for a plot.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use super::filter::Filter;
 use super::paths::{self, Entry, Locator, Subject};
 use super::row::{Requests, RowRef};
 use crate::codec::Value;
-use crate::definition::{Meaning, Protocol, UNKNOWN_MESSAGE, Wire};
+use crate::definition::{Meaning, Message, Protocol, Scalar, UNKNOWN_MESSAGE, Wire};
 use crate::line::SECOND;
 use crate::text::{Text, unknown_name};
 
@@ -44,6 +45,28 @@ pub fn plotted(value: &Value) -> Option<f64> {
     }
 }
 
+fn numeric<'p>(entry: &Entry<'p>) -> Option<&'p Scalar> {
+    let scalar = entry.field.scalar().filter(|scalar| !matches!(scalar.meaning, Meaning::Time(_)))?;
+    let is_text = matches!(scalar.wire, Wire::Text { .. } | Wire::Digits(_) | Wire::Bytes);
+    (!is_text || matches!(scalar.meaning, Meaning::Enum(_))).then_some(scalar)
+}
+
+/// The message, path and label of each field that can be plotted and is no item of a list.
+pub fn plottable(protocol: &Protocol) -> Vec<(&Message, String, &Text)> {
+    let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
+    for entry in paths::entries(protocol) {
+        if let Some(message) = protocol.bindings[entry.binding].message
+            && entry.field.is_given()
+            && !entry.is_in_list
+            && numeric(&entry).is_some()
+            && seen.insert(format!("{message} {}", entry.path))
+        {
+            found.push((&protocol.messages[message], entry.path, &entry.field.label));
+        }
+    }
+    found
+}
+
 /// The lowest and the highest, in their order on the line.
 fn extremes(points: &[Point]) -> Option<[Point; 2]> {
     let low = *points.iter().min_by(|a, b| a.y.total_cmp(&b.y))?;
@@ -65,11 +88,7 @@ impl Series {
                 entries.iter().map(|entry| entry.path.as_str()),
             ));
         }
-        let numeric = found.iter().find_map(|entry| {
-            let scalar = entry.field.scalar().filter(|scalar| !matches!(scalar.meaning, Meaning::Time(_)))?;
-            let is_text = matches!(scalar.wire, Wire::Text { .. } | Wire::Digits(_) | Wire::Bytes);
-            (!is_text || matches!(scalar.meaning, Meaning::Enum(_))).then_some((entry.field, scalar))
-        });
+        let numeric = found.iter().find_map(|entry| Some((entry.field, numeric(entry)?)));
         let (field, scalar) = numeric
             .ok_or_else(|| text!("`{path}` is neither a number nor a flag", "`{path}` 不是数值或标志"))?;
         Ok(Self {
@@ -169,5 +188,25 @@ impl Series {
         let mut kept: Vec<Point> = pixels.into_iter().flatten().flat_map(ordered).collect();
         kept.dedup();
         kept
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::definition::{Options, builtin};
+
+    #[test]
+    fn every_field_on_offer_can_be_plotted() {
+        let mut offered = Vec::new();
+        for (id, source) in builtin::ALL {
+            let protocol = Protocol::load(source, &Options::new()).unwrap();
+            for (message, path, _) in plottable(&protocol) {
+                Series::new(&protocol, &message.name, &path, None).unwrap();
+                offered.push(format!("{id} {} {path}", message.name));
+            }
+        }
+        assert!(offered.contains(&"robot-bms status voltage".to_owned()));
+        assert!(!offered.contains(&"robot-bms status length".to_owned()));
     }
 }

@@ -10,6 +10,7 @@ mod dump;
 mod format;
 mod jsonl;
 mod lines;
+mod pasted;
 mod pcap;
 mod plain;
 mod report;
@@ -22,6 +23,7 @@ mod terminal;
 mod tools;
 
 pub use format::Format;
+pub use pasted::Pasted;
 pub use report::{Problem, Report};
 
 use super::record::Record;

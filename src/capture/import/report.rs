@@ -47,7 +47,7 @@ impl Report {
         }
     }
 
-    fn describe(&self, Problem { line, cause }: &Problem) -> Text {
+    pub(super) fn describe(&self, Problem { line, cause }: &Problem) -> Text {
         match self.format {
             Format::Pcapng => text!("packet {line}: {cause}", "第 {line} 个包：{cause}", cause = cause),
             _ => text!("line {line}: {cause}", "第 {line} 行：{cause}", cause = cause),

@@ -5,8 +5,6 @@ use std::collections::VecDeque;
 use crate::capture::row::RowRef;
 use crate::line::{Direction, SECOND, Time};
 
-/// Enough to bridge the wait for a block that is on disk.
-const ROWS_AHEAD: usize = 256;
 /// After a longer stall the schedule moves, so that what was missed does not leave in one burst.
 const MOST_LATENESS: Time = SECOND / 4;
 
@@ -26,10 +24,6 @@ impl Player {
     /// The first row of `direction` is due at `now`. Rows with no time are `untimed_gap` apart.
     pub fn new(direction: Option<Direction>, untimed_gap: Time, now: Time) -> Self {
         Self { direction, untimed_gap, queue: VecDeque::new(), last_fed: None, last_due: now }
-    }
-
-    pub fn wants_rows(&self) -> bool {
-        self.queue.len() < ROWS_AHEAD
     }
 
     /// Takes the capture's next row, whatever it is. Bad frames and noise are played as they were.

@@ -7,7 +7,7 @@ use super::connection::ConnectionBar;
 use super::definitions::{DefinitionsButton, EditorOr};
 use super::filter::FilterBar;
 use super::inspector::Inspector;
-use super::log::{Log, LogTable, LogToolbar};
+use super::log::{Log, LogTable, LogToolbar, PasteDialog};
 use super::notices::NoticeList;
 use super::panels::DevicePanel;
 use super::plots::Plots;
@@ -20,7 +20,7 @@ use super::service::Service;
 use super::station::{AutomationTab, PollingTab, SimulateButton, StartPollingButton};
 use super::status_bar::StatusBar;
 use super::terminal::Terminal;
-use super::transfer::TransferButtons;
+use super::transfer::{ImportDialog, TransferButtons};
 use super::transport::why_no_serial;
 use super::widgets::Tabs;
 use super::words::words;
@@ -77,6 +77,8 @@ pub fn App() -> impl IntoView {
             <EditorOr><SidePane /></EditorOr>
         </main>
         <StatusBar />
+        <PasteDialog />
+        <ImportDialog />
     }
 }
 

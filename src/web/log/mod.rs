@@ -8,6 +8,7 @@ mod toolbar;
 use leptos::prelude::*;
 
 pub use entry::status;
+pub use paste::PasteDialog;
 pub use table::LogTable;
 pub use toolbar::LogToolbar;
 

@@ -1,45 +1,94 @@
-//! Decoding pasted hex, with no device.
+//! Decoding pasted hex or a pasted log, with no device.
 
 use leptos::prelude::*;
+use wasm_bindgen::JsCast;
+use web_sys::{ClipboardEvent, Element};
 
-use crate::capture::Record;
-use crate::hex;
+use crate::capture::import::{Format, Pasted};
 use crate::text::Text;
 use crate::web::connection::Connection;
 use crate::web::recorder::{Origin, Recorder};
 use crate::web::service::Service;
+use crate::web::transfer::{FormatSelect, Import};
 use crate::web::widgets::{Dialog, Fault};
 
-fn decode_pasted(text: &str) -> Result<(), Text> {
-    Connection::get().require_closed()?;
-    let bytes = hex::parse(text).map_err(|error| error.text())?;
-    if bytes.is_empty() {
-        return Err(text!("There are no bytes to decode.", "没有可解析的字节。"));
+#[derive(Clone, Copy)]
+struct Paste {
+    is_open: RwSignal<bool>,
+    text: RwSignal<String>,
+    format: RwSignal<Option<Format>>,
+    fault: RwSignal<Option<Text>>,
+}
+
+impl Service for Paste {
+    fn start() -> Self {
+        Self {
+            is_open: RwSignal::new(false),
+            text: RwSignal::default(),
+            format: RwSignal::default(),
+            fault: RwSignal::default(),
+        }
     }
-    let recorder = Recorder::get();
-    recorder.resume(Origin::Paste);
-    recorder.append(&Record::bytes(None, None, bytes));
-    Record::ending().iter().for_each(|record| recorder.append(record));
+}
+
+fn decode(text: &str, format: Option<Format>) -> Result<(), Text> {
+    Connection::get().require_closed()?;
+    match if format.is_some() { Pasted::Log } else { Pasted::read(text)? } {
+        Pasted::Log => Import::get().text(text, format),
+        Pasted::Frames(records) => {
+            let recorder = Recorder::get();
+            recorder.resume(Origin::Paste);
+            records.iter().for_each(|record| recorder.append(record));
+        }
+    }
     Ok(())
+}
+
+impl Paste {
+    /// Text that is refused stays in the dialog, to be corrected.
+    fn submit(self) {
+        let fault = decode(&self.text.read_untracked(), self.format.get_untracked()).err();
+        self.is_open.set(fault.is_some());
+        if fault.is_none() {
+            self.text.set(String::new());
+            self.format.set(None);
+        }
+        self.fault.set(fault);
+    }
+
+    fn take_from_page(self, event: &ClipboardEvent) {
+        let target = event.target().and_then(|target| target.dyn_into::<Element>().ok());
+        let taker =
+            target.and_then(|target| target.closest("input:not([type=checkbox]), textarea, dialog").ok()?);
+        let Some(data) = event.clipboard_data().filter(|_| taker.is_none()) else { return };
+        let text = data.get_data("text/plain").unwrap_or_default();
+        if !Import::get().files(&data) && !text.trim().is_empty() {
+            self.text.set(text);
+            self.format.set(None);
+            self.submit();
+        }
+    }
 }
 
 #[component]
 pub fn PasteButton() -> impl IntoView {
-    let (is_open, pasted, fault) = (RwSignal::new(false), RwSignal::new(String::new()), RwSignal::new(None));
-    let decode = move |_| {
-        fault.set(decode_pasted(&pasted.read_untracked()).err());
-        if fault.read_untracked().is_none() {
-            is_open.set(false);
-            pasted.set(String::new());
-        }
-    };
+    view! { <button on:click=|_| Paste::get().is_open.set(true)>{t!("Paste hex", "粘贴十六进制")}</button> }
+}
+
+#[component]
+pub fn PasteDialog() -> impl IntoView {
+    let paste @ Paste { is_open, text, format, fault } = Paste::get();
+    window_event_listener_untyped("paste", move |event| paste.take_from_page(event.unchecked_ref()));
     view! {
-        <button on:click=move |_| is_open.set(true)>{t!("Paste hex", "粘贴十六进制")}</button>
         <Dialog title=t!("Paste hex", "粘贴十六进制") is_open class="wide">
             <textarea class="code" rows="10" autofocus spellcheck="false" aria-label=t!("Hex to decode", "要解析的十六进制")
-                placeholder="55 00 A1 F6" prop:value=pasted on:input=move |event| pasted.set(event_target_value(&event))></textarea>
+                placeholder="55 00 A1 F6" prop:value=text on:input=move |event| text.set(event_target_value(&event))></textarea>
             <Fault text=fault />
-            <div class="actions"><button class="primary" on:click=decode>{t!("Decode", "解析")}</button></div>
+            <div class="actions">
+                <button class="primary" on:click=move |_| paste.submit()>{t!("Decode", "解析")}</button>
+                <FormatSelect format />
+                <p class="hint">{t!("Hex, a C array, or another tool's log.", "十六进制、C 数组或其他工具的日志均可。")}</p>
+            </div>
         </Dialog>
     }
 }

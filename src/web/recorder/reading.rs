@@ -162,6 +162,26 @@ impl Recorder {
         true
     }
 
+    /// Visits every row under a progress bar, once the past is decoded. If not, it says so and returns `false`.
+    pub async fn scan_all(self, label: Text, visit: &mut dyn FnMut(&Capture, RowRef)) -> bool {
+        let (job, generation) = (Job::start(label.clone()), self.generation.get_untracked());
+        while self.capture().behind().is_some() && job.advance(0, 1) {
+            clock::sleep(50.0).await;
+        }
+        let total = self.capture().row_count();
+        let is_whole = self.generation.get_untracked() == generation
+            && job.advance(0, total)
+            && self.scan(0..total, visit, &mut |next| job.advance(next, total)).await;
+        if !is_whole && job.advance(0, total) {
+            Notices::get().error(text!(
+                "{label} stopped, because the capture was replaced or could not be read.",
+                "{label}时，记录被替换或无法读取，操作已中止。",
+                label = label
+            ));
+        }
+        is_whole
+    }
+
     pub fn follow(self, follower: impl Follower + 'static) -> Following {
         let is_wanted = Rc::new(Cell::new(true));
         spawn_local(self.keep_following(Box::new(follower), is_wanted.clone()));

@@ -65,7 +65,7 @@ test("the simulated device answers a replayed master", async ({ app }) => {
   await openReplay(app);
   await app.button("Take this capture").click();
   await app.button("Simulate").click();
-  await app.button("Stop polling").click();
+  await expect(app.button("Disconnect")).toBeVisible();
   await app.button("Clear").click();
   await app.tab("Tools");
   await app.button("Play").click();

@@ -3,17 +3,26 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::text::{Text, excerpt};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SerialSettings {
     pub baud: u32,
+    #[serde(deserialize_with = "one_of::<7, 8, _>")]
     pub data_bits: u8,
     pub parity: Parity,
+    #[serde(deserialize_with = "one_of::<1, 2, _>")]
     pub stop_bits: u8,
     pub flow_control: FlowControl,
+}
+
+fn one_of<'de, const ONE: u8, const OTHER: u8, D: Deserializer<'de>>(from: D) -> Result<u8, D::Error> {
+    match u8::deserialize(from)? {
+        bits if bits == ONE || bits == OTHER => Ok(bits),
+        bits => Err(de::Error::custom(format_args!("{bits} bits, expected {ONE} or {OTHER}"))),
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -19,8 +19,8 @@ use crate::text::{Language, Text};
 const KIND: &str = "framewright-workspace";
 const VERSION: u64 = 1;
 const MOST_FILE_BYTES: usize = 16 << 20;
-/// These describe a person and a screen, not the work.
-const PERSONAL: [&str; 2] = ["language", "theme"];
+/// These belong to a person, not to the work. What was typed in a terminal can hold passwords.
+const PERSONAL: [&str; 3] = ["language", "theme", "terminal_history"];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -226,8 +226,9 @@ test("any other definition shows each field's latest value with its unit", async
   await expect(app.side).toContainText("Choose a protocol");
 });
 
-test("a simulated lift lights a lamp for its first passenger", async ({ app }) => {
+test("a click presses a simulated panel's button, and the board lights its lamp", async ({ app }) => {
   await app.open("step-elevator");
   await app.button("Simulate").click();
-  await expect(card(app, "Front car panel").getByRole("img", { name: /^Floor \d, lit/ }).first()).toBeVisible({ timeout: 20_000 });
+  await app.button("Floor 40").click();
+  await expect(app.side.getByRole("button", { name: "Floor 40, lit" })).toBeVisible();
 });

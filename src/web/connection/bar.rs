@@ -28,7 +28,12 @@ pub fn ConnectionBar() -> impl IntoView {
         }
         .into_any(),
     };
-    let is_closed = move || connection.status.get() == Status::Closed;
+    // The button changes its name only once the port has really opened or closed.
+    let was_closed = Memo::new(move |before: Option<&bool>| match connection.status.get() {
+        Status::Busy => before.copied().unwrap_or(true),
+        status => status == Status::Closed,
+    });
+    let is_closed = move || was_closed.get();
     let is_impossible =
         move || is_closed() && connection.wiring.get() != Wiring::WebSocket && why_no_serial().is_some();
     let (connect, disconnect) = (t!("Connect", "连接"), t!("Disconnect", "断开"));

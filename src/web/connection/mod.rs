@@ -149,9 +149,8 @@ impl Connection {
             }
             Status::Open => None,
             Status::Unplugged => Some(text!("The device is unplugged.", "设备已拔出。")),
-            Status::Closed | Status::Busy => {
-                Some(text!("Connect or simulate first.", "请先连接设备或启动模拟。"))
-            }
+            Status::Busy => Some(text!("The port is opening or closing.", "串口正在打开或关闭。")),
+            Status::Closed => Some(text!("Connect or simulate first.", "请先连接设备或启动模拟。")),
         }
     }
 

@@ -1,13 +1,19 @@
 //! The lift: its display, its states, and the car and hall buttons with their lamps.
 
+use std::rc::Rc;
+
+use serde_json::{Value as Json, json};
+
 use super::dip;
 use super::scene::{Scene, UNKNOWN, hint};
 use super::tree::{Part, part};
-use crate::devices::Stamped;
 use crate::devices::elevator::dip::Serves;
 use crate::devices::elevator::{FLOORS, Panel, hall_of};
+use crate::devices::{Role, Stamped};
 use crate::line::Time;
 use crate::text::printable;
+use crate::web::service::Service;
+use crate::web::station::Station;
 
 /// The hall panels that one adapter board serves.
 const GROUP: u8 = 8;
@@ -74,11 +80,21 @@ fn poll_age(scene: &Scene, panel: &Panel, ids: std::ops::Range<u8>) -> Option<Op
     panel.polls.range(ids).map(|(_, poll)| scene.age(poll)).min()
 }
 
-fn key(scene: &Scene, face: &str, name: &str, is_lit: bool, is_held: bool) -> Part {
+/// The simulator's controls that press one button: the floor, the panel, and then the button.
+type Press = [(&'static str, Json); 3];
+
+fn key(scene: &Scene, face: &str, name: &str, is_lit: bool, is_held: bool, press: Press) -> Part {
     let lit = if is_lit { scene.t(", lit", "，灯亮") } else { "" };
     let held = if is_held { scene.t(", pressed", "，按下") } else { "" };
     let name = format!("{name}{lit}{held}");
-    let key = part("span", "key").set("role", "img").text(face).set("aria-label", &name).set("title", &name);
+    let station = Station::get();
+    let key = match station.simulates(Role::Device) {
+        true => part("button", "key").on(Rc::new(move |_| {
+            press.iter().try_for_each(|(key, value)| station.set_role_control(Role::Device, key, value))
+        })),
+        false => part("span", "key").set("role", "img"),
+    };
+    let key = key.text(face).set("aria-label", &name).set("title", &name);
     key.flag("data-lit", is_lit).flag("data-held", is_held)
 }
 
@@ -86,19 +102,29 @@ fn car(scene: &Scene, panel: &Panel, serves: Serves) -> Option<Part> {
     let id = serves.first_id();
     let car = panel.cars.get(&id)?;
     let held = panel.car_buttons(id, scene.now);
+    let press = |floor: u8, button| {
+        [("floor", json!(floor)), ("car.id", json!(id.to_string())), (button, Json::Null)]
+    };
     let mut keys = part("div", "keys floors");
     for floor in 1..=FLOORS {
         let name = scene.say(&text!("Floor {floor}", "{floor} 楼"));
         let is_held = held.pressed && held.floor == floor;
-        keys.push(key(scene, &floor.to_string(), &name, is_lit(&car.lamps, floor), is_held));
+        keys.push(key(
+            scene,
+            &floor.to_string(),
+            &name,
+            is_lit(&car.lamps, floor),
+            is_held,
+            press(floor, "car.floor"),
+        ));
     }
     let lamps = car.door_lamps.as_ref().map(|lamps| lamps.value.clone()).unwrap_or_default();
     let mut doors = part("div", "keys doors");
-    for (face, field, is_lit, is_held) in [
-        (scene.t("◁▷ Open", "◁▷ 开门"), "open_button", lamps.open_lamp, held.open_button),
-        (scene.t("▷◁ Close", "▷◁ 关门"), "close_button", lamps.close_lamp, held.close_button),
+    for (face, field, is_lit, is_held, button) in [
+        (scene.t("◁▷ Open", "◁▷ 开门"), "open_button", lamps.open_lamp, held.open_button, "car.open"),
+        (scene.t("▷◁ Close", "▷◁ 关门"), "close_button", lamps.close_lamp, held.close_button, "car.close"),
     ] {
-        doors.push(key(scene, face, &scene.label("car_buttons", field), is_lit, is_held));
+        doors.push(key(scene, face, &scene.label("car_buttons", field), is_lit, is_held, press(1, button)));
     }
     let age = scene.age(&car.lamps).or(poll_age(scene, panel, id..id + 1).flatten());
     Some(scene.card(&scene.say(&serves.label()), age).with(keys).with(doors))
@@ -115,15 +141,16 @@ fn halls(scene: &Scene, panel: &Panel, serves: Serves, side: usize, first: u8) -
     for (id, floor) in ids.clone().zip(floors) {
         let held = panel.hall_buttons(id, scene.now);
         keys.push(hint(&floor.to_string()));
-        for (face, field, is_lit, is_held) in [
-            ("▲", "up", is_lit(up, floor), held.up),
-            ("▼", "down", is_lit(down, floor), held.down),
-            (scene.t("Lock", "锁梯"), "lock", false, held.lock),
-            (scene.t("Visitor", "访客"), "visitor", false, held.visitor),
+        for (face, field, is_lit, is_held, button) in [
+            ("▲", "up", is_lit(up, floor), held.up, "hall.up"),
+            ("▼", "down", is_lit(down, floor), held.down, "hall.down"),
+            (scene.t("Lock", "锁梯"), "lock", false, held.lock, "hall.lock"),
+            (scene.t("Visitor", "访客"), "visitor", false, held.visitor, "hall.visitor"),
         ] {
             let label = scene.label("hall_buttons", field);
             let name = scene.say(&text!("Hall {floor}: {label}", "{floor} 楼{label}"));
-            keys.push(key(scene, face, &name, is_lit, is_held));
+            let press = [("floor", json!(floor)), ("hall.rear", json!(side == 1)), (button, Json::Null)];
+            keys.push(key(scene, face, &name, is_lit, is_held, press));
         }
     }
     let age = scene.age(up).max(scene.age(down)).or(poll_age(scene, panel, ids).flatten());

@@ -144,6 +144,15 @@ impl Station {
         }
     }
 
+    /// Whether either end of the line is a simulator in this role.
+    pub fn simulates(self, role: Role) -> bool {
+        if self.role() == role { self.is_playing.get() } else { self.far.read_value().is_some() }
+    }
+
+    pub fn set_role_control(self, role: Role, key: &str, value: &Json) -> Result<(), Text> {
+        self.set_control(if self.role() == role { End::Console } else { End::Far }, key, value)
+    }
+
     pub(super) fn set_control(self, end: End, key: &str, value: &Json) -> Result<(), Text> {
         let now = clock::now();
         let outcome = match end {

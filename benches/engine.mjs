@@ -1,0 +1,34 @@
+// The engine in Wasm: against hand-written JavaScript, on worst-case streams, and over a long poll.
+
+import { elevatorFrames, inBrowser, megabytes, report, serve } from "./support.mjs";
+
+const FRAMES = 1_000_000;
+const LINE_BYTES_A_SECOND = 300_000;
+const SOAK_FRAMES = 10_000_000;
+
+await serve("target/engine-bench", "benches/engine", "node_modules/binary-parser/dist/esm");
+
+await inBrowser(async (page) => {
+  await page.route("**/frames", (route) => route.fulfill({ body: elevatorFrames(FRAMES) }));
+  await page.goto("/bare");
+  const bench = await page.evaluateHandle((name) => import(name), "/in-page.js");
+
+  const { frame, decode } = await bench.evaluate((bench, frames) => bench.race(frames), FRAMES);
+  for (const [what, { wasm, script }, goal] of [["Framing with checksums", frame, 0.5], ["Decoding all fields", decode, 2]]) {
+    const rates = `${(wasm / 1e6).toFixed(2)} against ${(script / 1e6).toFixed(2)} million frames/s`;
+    report(`${what}, Wasm against JavaScript`, `${(wasm / script).toFixed(2)} times (${rates})`, `at least ${goal}`, wasm / script >= goal);
+  }
+
+  /** @type {{ name: string, small: number, large: number }[]} Milliseconds at 1 and at 10 MB. */
+  const cases = await bench.evaluate((bench) => bench.worstCases());
+  const slowest = cases.reduce((worst, one) => (one.large > worst.large ? one : worst));
+  const steepest = cases.reduce((worst, one) => (one.large / one.small > worst.large / worst.small ? one : worst));
+  const [rate, growth] = [1e10 / slowest.large, steepest.large / steepest.small];
+  report(`Slowest of ${cases.length} worst-case streams`, `${megabytes(rate)}/s (${slowest.name})`, "over 0.3 MB/s", rate > LINE_BYTES_A_SECOND);
+  report("Their time at 10 MB against 1 MB, at most", `${growth.toFixed(1)} times (${steepest.name})`, "linear", growth < 15);
+
+  const { half, whole, saved } = await bench.evaluate((bench, frames) => bench.soak(frames), SOAK_FRAMES);
+  // The index of a capture grows by design: under 1 KiB for each 64 KiB.
+  const allowed = saved / 2 / 64;
+  report("Memory over the second half of ten million frames of simulated polling", `+${megabytes(whole - half)}`, `the index alone, under ${megabytes(allowed)}`, whole - half <= allowed);
+});

@@ -8,8 +8,8 @@ import { describeLongTasks, elevatorFrames, FRAME_BYTES, inBrowser, megabytes, m
 
 /** @typedef {import("./support.mjs").Page} Page */
 
-/** As docs/captures.md states it, with a few megabytes for the index and for what is being read and saved. */
-const BOUND = (64 << 20) + 16e6;
+/** As docs/captures.md states it. */
+const BOUND = 100e6;
 
 /**
  * @param {Page} page

@@ -82,11 +82,12 @@ const ownRate = await inBrowser(async (page) => {
 const bareRate = await inBrowser(async (page) => {
   const device = await Device.plug();
   await page.goto("/bare");
-  await page.waitForFunction(async () => (await Reflect.get(navigator, "serial").getPorts()).length === 1);
+  await new Console(page).expectPorts(1);
   const read = await page.evaluateHandle(async () => {
     const [port] = await Reflect.get(navigator, "serial").getPorts();
     await port.open({ baudRate: 12_000_000, bufferSize: 1 << 20 });
-    const [read, reader] = [{ bytes: 0 }, port.readable.getReader()];
+    // A port that nothing refers to is collected, and closes.
+    const [read, reader] = [{ bytes: 0, port }, port.readable.getReader()];
     const loop = async () => {
       for (;;) read.bytes += (await reader.read()).value.length;
     };

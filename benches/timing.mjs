@@ -1,19 +1,18 @@
 // How punctually the page polls and answers, as seen from the device's end of a virtual adapter.
 // The page and a bare one take turns in one browser.
-//
-//   scripts/build && scripts/virtual-serial node benches/timing.mjs [ROUNDS]
 
 import { once } from "node:events";
 import net from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SITE, launch, serve } from "./timing/browser.mjs";
+import { ORIGIN, percentile, report, serve } from "./support.mjs";
+import { launch } from "./timing/browser.mjs";
 
 /** @import { Tab } from "./timing/browser.mjs" */
 /** @typedef {{ socket: net.Socket, arrivals: number[] }} Device */
 /** @typedef {{ name: string, address: (protocol: string) => string, poll: (page: Tab) => Promise<void>, answer: (page: Tab) => Promise<void> }} Subject */
 
-const ROUNDS = Number(process.argv[2] ?? 3);
-const [WARM_UP_MS, CADENCE_MS, PERIOD_MS, REQUEST_GAP_MS, REQUESTS] = [500, 4500, 20, 100, 70];
+const ROUNDS = 6;
+const [WARM_UP_MS, CADENCE_MS, PERIOD_MS, REQUEST_GAP_MS, REQUESTS] = [1000, 4500, 20, 100, 100];
 const POLL = [...Buffer.from("F13A01204231A9940F1FB8", "hex")];
 const STATUS_QUERY = Buffer.from("5500A1F6", "hex");
 const STATUS = [...Buffer.from("5509B103500B125DFB4630B0FD", "hex")];
@@ -37,13 +36,13 @@ async function connect(page) {
 const SUBJECTS = [
   {
     name: "bare",
-    address: () => `${SITE}bare/`,
+    address: () => `${ORIGIN}/timing/`,
     poll: (page) => page.evaluate(`bare.poll([${POLL}], ${PERIOD_MS})`),
     answer: (page) => page.evaluate(`bare.answer(${STATUS_QUERY.length}, [${STATUS}])`),
   },
   {
     name: "page",
-    address: (protocol) => `${SITE}?protocol=${protocol}`,
+    address: (protocol) => `${ORIGIN}/?protocol=${protocol}`,
     async poll(page) {
       await connect(page);
       await press(page, "Start polling");
@@ -115,7 +114,7 @@ function note(measure, { name }, values) {
   samples.set(`${measure}/${name}`, [...(samples.get(`${measure}/${name}`) ?? []), ...values]);
 }
 
-const server = await serve();
+await serve("dist", "benches");
 const browser = await launch();
 
 /** @type {(subject: Subject, protocol: string, frameSize: number, run: (page: Tab, device: Device) => Promise<void>) => Promise<void>} */
@@ -154,8 +153,8 @@ try {
     for (const subject of order) {
       await visit(subject, "step-elevator", POLL.length, async (page, device) => {
         await subject.poll(page);
-        note("20 ms cadence, error", subject, await whileDrawing(subject, page, () => cadenceErrors(device)));
-        note("The same, tab hidden", subject, await whileHidden(page, () => cadenceErrors(device)));
+        note("Error of the 20 ms cadence", subject, await whileDrawing(subject, page, () => cadenceErrors(device)));
+        note("The same with the tab hidden", subject, await whileHidden(page, () => cadenceErrors(device)));
       });
     }
     for (const subject of order) {
@@ -167,18 +166,14 @@ try {
   }
 } finally {
   await browser.close();
-  server.close();
 }
 
-/** @type {(values: number[], share: number) => number} */
-const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
-/** @type {(label: string, cells: (string | number)[]) => void} */
-const print = (label, cells) => console.log(label.padEnd(22) + cells.map((cell) => String(cell).padStart(13)).join(""));
-
-print("ms", ["bare median", "page median", "bare p99", "page p99", "p99 excess", "samples"]);
 for (const measure of new Set([...samples.keys()].map((key) => key.split("/")[0]))) {
   const [bare, page] = SUBJECTS.map(({ name }) => samples.get(`${measure}/${name}`) ?? []);
-  const figures = [quantile(bare, 0.5), quantile(page, 0.5), quantile(bare, 0.99), quantile(page, 0.99)];
-  print(measure, [...[...figures, figures[3] - figures[2]].map((figure) => figure.toFixed(2)), page.length]);
+  const against = (/** @type {number} */ share) => `${percentile(page, share).toFixed(1)} against ${percentile(bare, share).toFixed(1)} ms`;
+  const [own, isReply] = [percentile(page, 0.99), measure.startsWith("Reply")];
+  const isMet = own - percentile(bare, 0.99) <= 3 && (!isReply || own < 10);
+  const measured = `${against(0.99)} (medians ${against(0.5)}; ${page.length} samples)`;
+  report(`${measure}: p99 against a bare page`, measured, isReply ? "within 3 ms, and under 10 ms" : "within 3 ms", isMet);
 }
-console.log([...doubts].join("\n") || "The log was drawing; the hidden tab was hidden, and its own timers were throttled.");
+if (doubts.size > 0) throw new Error(`These timings do not count. ${[...doubts].join(" ")}`);

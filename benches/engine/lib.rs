@@ -106,7 +106,7 @@ impl Soak {
             earliest([station.deadline(), far_end.deadline()]).filter(|_| capture.row_count() < rows)
         {
             *now = next.max(*now);
-            while let Some(bytes) = far_end.read(*now) {
+            while let Some((_, bytes)) = far_end.read(*now) {
                 capture.append(&Record::bytes(
                     Some(*now),
                     Some(Direction::Rx),

@@ -1,30 +1,12 @@
-// A browser that treats hidden tabs as a user's does, and the server of its two pages.
+// A browser that treats hidden tabs as a user's does.
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs/promises";
-import http from "node:http";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { launchOptions } from "../../tests/page/support/chromium.js";
-
-export const SITE = "http://127.0.0.1:8080/";
-
-/** @type {Record<string, string>} */
-const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm", ".svg": "image/svg+xml" };
-
-/** Serves dist/ at the root, and this folder under /bare/. */
-export async function serve() {
-  const server = http.createServer(async (request, response) => {
-    const name = new URL(request.url ?? "/", SITE).pathname.replace(/\/$/, "/index.html");
-    const file = name.startsWith("/bare/") ? path.join(import.meta.dirname, path.basename(name)) : path.join("dist", name);
-    const body = await fs.readFile(file).catch(() => undefined);
-    response.writeHead(body ? 200 : 404, { "content-type": TYPES[path.extname(name)] ?? "application/octet-stream" }).end(body);
-  });
-  await once(server.listen(8080, "127.0.0.1"), "listening");
-  return server;
-}
 
 /**
  * @typedef {object} Tab

@@ -32,6 +32,8 @@ pub struct Shape {
     pub checks: Vec<Check>,
     /// The header fields by which messages are told apart.
     pub selectors: Vec<Probe>,
+    /// Each field before the payload that stands at one place on the wire, by name.
+    pub header: Vec<(String, Probe)>,
     /// Indices into `Protocol::bindings`: the known messages, then one for the unknown.
     pub bindings: Range<usize>,
     pub dispatch: Dispatch,

@@ -1,7 +1,7 @@
 //! Links each reply to its request, finds the requests that got none, and checks timing limits.
 
 use crate::codec::{Decoded, Expecting, Verdict, examples::covers};
-use crate::definition::{MessageId, Protocol, Replies, Sender, SerialSettings};
+use crate::definition::{Key, MessageId, NO_KEY, Protocol, Replies, Sender, SerialSettings};
 use crate::line::{Direction, MILLISECOND, SECOND, Time, milliseconds};
 use crate::text::Text;
 
@@ -92,18 +92,28 @@ impl Request {
         if !reply.messages.contains(&message) || !can_answer(frame.direction, self.direction) {
             return false;
         }
-        reply.matching.is_empty() || {
-            let asked = Decoded::new(protocol, &self.bytes, self.verdict, None);
-            let answered = Decoded::new(protocol, frame.bytes, frame.verdict, None);
+        reply.matching.iter().all(|(ours, theirs)| {
+            let asked = in_header(protocol, &self.bytes, self.verdict, ours);
+            // On a busy bus, decoding both frames would cost more than all the rest.
+            if ours == theirs
+                && asked.is_some()
+                && asked == in_header(protocol, frame.bytes, frame.verdict, theirs)
+            {
+                return true;
+            }
+            let asked = Decoded::new(protocol, &self.bytes, self.verdict, None).field(ours);
+            let answered = Decoded::new(protocol, frame.bytes, frame.verdict, None).field(theirs);
             // An error reply may lack the field.
-            reply.matching.iter().all(|(ours, theirs)| {
-                asked
-                    .field(ours)
-                    .zip(answered.field(theirs))
-                    .is_none_or(|(ours, theirs)| covers(&ours, &theirs))
-            })
-        }
+            asked.zip(answered).is_none_or(|(ours, theirs)| covers(&ours, &theirs))
+        })
     }
+}
+
+/// The raw value of a good frame's header field.
+fn in_header(protocol: &Protocol, frame: &[u8], verdict: Verdict, name: &str) -> Option<Key> {
+    let header = &protocol.shapes[verdict.binding(protocol)?.shape].header;
+    let (_, probe) = header.iter().find(|(own, _)| own == name)?;
+    Some(probe.read(frame, 0)).filter(|&key| key != NO_KEY)
 }
 
 impl Pairing {

@@ -23,6 +23,7 @@ pub fn StatusBar() -> impl IntoView {
     let counter = move |name: &'static str, label: Signal<String>, read: fn(&Statistics) -> u64| {
         let value = Memo::new(move |_| {
             recorder.changed.track();
+            recorder.counted.track();
             read(recorder.capture().statistics())
         });
         view! {

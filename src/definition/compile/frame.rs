@@ -140,6 +140,7 @@ pub fn layout<'a>(shared: &Shared, frame: &'a Item, number: usize) -> Result<Lay
             .map(|index| check(&parts, index))
             .collect::<Result<_>>()?,
         selectors: Vec::new(),
+        header: Vec::new(),
         bindings: 0..0,
         dispatch: Dispatch::default(),
     };

@@ -53,6 +53,10 @@ pub fn compile_all(shared: &Shared, protocol: &mut Protocol) -> Result<()> {
         protocol.bindings[first..].sort_by_key(|binding| std::cmp::Reverse(binding.when.len()));
         protocol.bindings.push(bind(shared, &mut layout, index, None)?);
         layout.shape.bindings = first..protocol.bindings.len();
+        if layout.shape.preamble.is_none() && layout.shape.stuffing.is_none() {
+            layout.shape.header =
+                layout.selectable.into_iter().map(|field| (field.name, field.probe)).collect();
+        }
         protocol.shapes.push(layout.shape);
     }
     Ok(())

@@ -35,6 +35,8 @@ pub struct Recorder {
     state: Local<State>,
     /// Notified once an animation frame while the capture changes.
     pub changed: Trigger,
+    /// Notified now and then even in a hidden tab, for what is cheap to show.
+    pub counted: Trigger,
     /// Counts the times that all rows were replaced, by another capture or another protocol.
     pub generation: RwSignal<u32>,
     /// Changes with another capture, and with its name or origin.
@@ -82,6 +84,7 @@ impl Service for Recorder {
                 None,
             )),
             changed: Trigger::new(),
+            counted: Trigger::new(),
             generation: RwSignal::new(0),
             info: RwSignal::new(CaptureInfo::new(Origin::Port)),
             is_storage_failing: RwSignal::new(false),

@@ -14,7 +14,7 @@ use crate::web::notices::{Level, Notice, Notices};
 use crate::web::protocols::{NONE, Protocols, load_leniently};
 use crate::web::service::Service;
 
-const SAVE_EVERY_MS: f64 = 250.0;
+const SAVE_EVERY_MS: f64 = 400.0;
 const RETRY_EVERY_MS: f64 = 3000.0;
 const MOST_BLOCKS_A_SAVE: usize = 32;
 /// What may wait in memory while storage fails.
@@ -32,7 +32,7 @@ impl Recorder {
                 .await;
                 clock::lull().await;
                 // A hidden tab gets no animation frames.
-                self.draw();
+                self.counted.notify();
                 self.save().await;
             }
         });

@@ -106,6 +106,12 @@ fn Welcome() -> impl IntoView {
 fn SidePane() -> impl IntoView {
     let Side(chosen) = Side::get();
     let tab = Memo::new(move |_| chosen.get());
+    // A terminal has no rows to inspect.
+    Effect::new(move || {
+        if Protocols::get().id.get() == NONE && chosen.get_untracked() == SideTab::Inspector {
+            chosen.set(SideTab::Tools);
+        }
+    });
     // A plot that selects the frame under its cursor must not hide itself.
     Effect::new(move || {
         if Log::get().current().is_some() && chosen.get_untracked() != SideTab::Plots {

@@ -3,6 +3,9 @@
 
 use std::path::{Path, PathBuf};
 
+/// Chinese engineers write these names as they are.
+const UNTRANSLATED: [&str; 2] = ["Socket", "pcapng（Wireshark）"];
+
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
@@ -41,6 +44,7 @@ fn no_chinese_is_missing() {
         {
             pairs += 1;
             if has_prose(english)
+                && !UNTRANSLATED.contains(&chinese)
                 && !chinese.contains(|character| ('\u{4E00}'..='\u{9FFF}').contains(&character))
             {
                 missing.push(format!("{}: {english}", path.display()));

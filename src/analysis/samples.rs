@@ -119,7 +119,7 @@ fn read_line(line: &str) -> Result<(Vec<u8>, Option<Text>), Text> {
         return Ok((Vec::new(), Some(text!("skipped a comment", "已跳过注释"))));
     }
     let cell = frame_cell(content);
-    let digits = without_labels(cell).trim_end();
+    let digits = without_labels(cell).trim_end().trim_end_matches('□').trim_end();
     let bytes = hex::parse(digits).map_err(|error| error.cause)?;
     let shown = excerpt(if bytes.is_empty() { line } else { digits });
     let cause = if bytes.is_empty() {

@@ -1,7 +1,7 @@
 //! `framewright convert`
 
 use std::fs;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
@@ -58,7 +58,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     builder.prefix(".framewright-").suffix(".part");
     let folder = out.parent().unwrap_or(Path::new("."));
     let mut file =
-        builder.make_in(folder, |path| fs::File::create_new(path)).map_err(|error| failure(&error.kind()))?;
+        builder.make_in(folder, |path| fs::File::create_new(path)).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => failure(&"its folder does not exist"),
+            kind => failure(&kind),
+        })?;
     let (mut pass, mut bytes, mut rows) = (Pass::default(), Vec::new(), 0_u64);
     let mut exporter = Exporter::new(format, &protocol, log.has_instants, &mut bytes);
     while let Some(records) = log.take()? {

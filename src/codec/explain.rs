@@ -90,7 +90,7 @@ pub fn unknown(protocol: &Protocol, binding: &Binding, view: &View) -> Option<Te
     Some(match code.is_empty() {
         true => text!("no message of the definition has this layout", "协议定义中没有此布局的报文"),
         false => {
-            text!("no message of the definition has the code {code}", "协议定义中没有代码为 {code} 的报文")
+            text!("no message in this kind of frame has the code {code}", "此类帧中没有代码为 {code} 的报文")
         }
     })
 }

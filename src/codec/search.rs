@@ -201,9 +201,7 @@ impl<'a> Search<'a> {
                         return Err(Lack::Layout);
                     }
                     PayloadSize::Message if !is_final => return Err(Lack::Bytes(None)),
-                    PayloadSize::Message => {
-                        view.bytes.len().checked_sub(shape.overhead()).ok_or(Lack::Layout)?
-                    }
+                    PayloadSize::Message => first_of_sound_frames(shape, gap).ok_or(Lack::Layout)?,
                     _ => view.payload_size(shape, binding, self.slots)?,
                 };
                 let outline = view.whole(shape, size)?;
@@ -282,4 +280,20 @@ fn weakness(outline: &Outline, binding: &Binding, gap: usize) -> Option<u8> {
         (false, false) if !is_possible => None,
         (false, false) => Some(if binding.message.is_some() { 4 } else { 5 }),
     }
+}
+
+/// The first payload's size, if all of `gap` is one frame whose checksum holds, or a run of such frames.
+fn first_of_sound_frames(shape: &Shape, gap: &[u8]) -> Option<usize> {
+    let sound = |bytes: &[u8]| {
+        let view = View::new(shape, bytes).ok()?;
+        let most = view.bytes.len().checked_sub(shape.overhead())?;
+        let mut outlines =
+            [most].into_iter().chain(0..most).filter_map(|payload| view.whole(shape, payload).ok());
+        outlines.find(Outline::is_sound).map(|outline| (outline.payload, outline.wire_size))
+    };
+    let (first, mut at) = sound(gap)?;
+    while at < gap.len() {
+        at += sound(&gap[at..])?.1;
+    }
+    Some(first)
 }

@@ -59,8 +59,8 @@ pub fn ticks(format: &TimeFormat, words: &str) -> Result<i128, Text> {
             "`{shown}` 比字段的最小单位 {tick_ms} 毫秒更精细"
         )),
         _ => Err(text!(
-            "`{shown}` is no time; write it as {example}",
-            "`{shown}` 不是有效的时间；请写成 {example}"
+            "`{shown}` is no time, or not in the calendar; write it as {example}",
+            "`{shown}` 不是有效的时间或日期不存在；请写成 {example}"
         )),
     }
 }

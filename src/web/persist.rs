@@ -21,19 +21,32 @@ type Prepare = dyn Fn(Json) -> Result<Box<dyn FnOnce()>, serde_json::Error>;
 #[derive(Clone)]
 struct Entry {
     key: &'static str,
+    follows_other_tabs: bool,
     read: Rc<dyn Fn() -> Json>,
     prepare: Rc<Prepare>,
 }
 
 thread_local!(static ENTRIES: RefCell<Vec<Entry>> = RefCell::default());
 
+pub trait Stored: Default + Serialize + DeserializeOwned + Send + Sync + 'static {}
+
+impl<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static> Stored for T {}
+
 /// Call it as a [`Service`] starts, and start that service with the page.
-pub fn persisted<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static>(
-    key: &'static str,
-) -> RwSignal<T> {
+pub fn persisted<T: Stored>(key: &'static str) -> RwSignal<T> {
+    persist(key, true)
+}
+
+/// For what acts on this tab's line, which another tab must not be able to change.
+pub fn persisted_apart<T: Stored>(key: &'static str) -> RwSignal<T> {
+    persist(key, false)
+}
+
+fn persist<T: Stored>(key: &'static str, follows_other_tabs: bool) -> RwSignal<T> {
     let signal = RwSignal::new(T::default());
     register(Entry {
         key,
+        follows_other_tabs,
         read: Rc::new(move || signal.with(|value| serde_json::to_value(value).unwrap_or_default())),
         prepare: Rc::new(move |json| {
             serde_json::from_value(json).map(|value| Box::new(move || signal.set(value)) as _)
@@ -51,7 +64,7 @@ fn register(entry: Entry) {
     load(&entry, &name);
     let (own, own_name) = (entry.clone(), name.clone());
     window_event_listener(leptos::ev::storage, move |event| {
-        if event.key().as_ref() == Some(&own_name) {
+        if own.follows_other_tabs && event.key().as_ref() == Some(&own_name) {
             load(&own, &own_name);
         }
     });

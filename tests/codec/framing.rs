@@ -26,7 +26,7 @@ fn each_status_has_its_row_and_its_reason() {
         [
             "",
             "`state` is 7, which is no known code",
-            "no message of the definition has the code 10",
+            "no message in this kind of frame has the code 10",
             "checksum is 48, expected 47 (sum8 of bytes 0 to 3)",
             "in no frame"
         ]
@@ -170,4 +170,17 @@ fn a_modbus_frame_with_a_wrong_crc_or_another_function_is_one_row() {
 fn a_general_message_does_not_hide_a_particular_ones_doubt() {
     let line = b"$GPRMC,,X,,,,,,,,,*3F\r\n";
     assert_eq!(rows(&built_in("nmea0183"), line), ["warning rmc 23"]);
+}
+
+#[test]
+fn unknown_frames_with_no_length_are_told_apart_by_their_checksums() {
+    let (modbus, diagnostic) = (built_in("modbus-rtu"), "01 08 00 00 A5 37 DA 8D");
+    assert_eq!(rows_of(&modbus, &[diagnostic, diagnostic]), ["warning unknown 8"; 2]);
+    assert_eq!(rows_of(&modbus, &[diagnostic, "01 08 00"]), ["noise 11"]);
+}
+
+#[test]
+fn a_repeated_modbus_broadcast_is_no_reply() {
+    let broadcast = "00 06 00 01 00 03 99 DA";
+    assert_eq!(rows_of(&built_in("modbus-rtu"), &[broadcast, broadcast]), ["ok write_register 8"; 2]);
 }

@@ -130,6 +130,11 @@ test("refused storage is said, and the console still works", async ({ app, page 
   await app.field("Protocol").selectOption("usr-sdp");
   await app.field("Protocol").selectOption("robot-bms");
   await app.expectCount("rx-frames", 1);
+
+  await app.button("Simulate").click();
+  await app.disconnect();
+  await app.button("Show the oldest").click();
+  await expect(app.rows.locator(".hex")).toHaveText([STATE]);
 });
 
 test("a capture stored in format 1 opens whole", async ({ app, page }) => {

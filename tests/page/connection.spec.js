@@ -115,3 +115,15 @@ test("two ports tap both lines onto one timeline, or bridge them", async ({ app,
   await expect.poll(() => host.received).toBe(STATE);
   await app.expectCount("rx-frames", 2);
 });
+
+test("listen-only that the user chose outlives the protocol; a definition's goes with it", async ({ app }) => {
+  await app.open("step-elevator");
+  await app.field("Protocol").selectOption("robot-bms");
+  await expect(app.field("Listen only")).not.toBeChecked();
+  await app.field("Listen only").check();
+  for (const [id, baud] of [["step-elevator", "38400"], ["usr-sdp", "115200"]]) {
+    await app.field("Protocol").selectOption(id);
+    await expect(app.field("Baud rate")).toHaveValue(baud);
+    await expect(app.field("Listen only")).toBeChecked();
+  }
+});

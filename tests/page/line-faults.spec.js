@@ -1,7 +1,7 @@
 // What only a scripted port can do: the chooser, line errors and modem lines.
 
 import { fakeSerial } from "./support/fake-serial.js";
-import { expect, test } from "./support/index.js";
+import { Console, expect, test } from "./support/index.js";
 
 const STATE = [0x55, 0x01, 0xf1, 0x00, 0x47];
 
@@ -110,4 +110,20 @@ test("without Web Serial the page says why, and still decodes", async ({ app, pa
   await expect(app.button("Connect")).toBeDisabled();
   await app.paste("55 00 A1 F6");
   await app.expectCount("rx-frames", 1);
+});
+
+test("another tab's wiring and modem lines leave this tab's port alone", async ({ app, context, page }) => {
+  await page.addInitScript(fakeSerial);
+  await app.open("robot-bms");
+  await app.connect();
+  const other = new Console(await context.newPage());
+  await other.open("robot-bms");
+  await other.page.getByRole("button", { name: "Port settings" }).click();
+  await other.field("DTR on").uncheck();
+  await other.dialog.getByRole("combobox", { name: "Wiring" }).selectOption({ label: "Two ports: tap" });
+  await other.button("Close").click();
+  // Tabs do share this, so once it has arrived the others have too.
+  await other.button("中文").click();
+  await expect(app.button("发送")).toBeEnabled();
+  expect(await page.evaluate(() => window.fake.signals)).toEqual([{ dataTerminalReady: true, requestToSend: true }]);
 });

@@ -247,3 +247,20 @@ test("an adapter's echo is logged until its removal is on, which is remembered",
   await expect(app.rows.last()).toContainText(REPLIES[STATUS_QUERY]);
   await app.expectCount("rx-bytes", before + 13);
 });
+
+test("an option that changes the polled frames stops the poller on a real line", async ({ app, page, plug }) => {
+  const device = await plug();
+  const entries = [{ enabled: true, message: "network_query", fields: {}, every_ms: 50, timeout_ms: 20, retries: 0 }];
+  await page.addInitScript((entries) => {
+    localStorage.setItem("framewright.1.plans", JSON.stringify({ "beecom-bps": { version: 1, entries } }));
+    localStorage.setItem("framewright.1.options", JSON.stringify({ "beecom-bps": { commands: "2020" } }));
+  }, entries);
+  await app.open("beecom-bps");
+  await app.connect();
+  await app.button("Start polling").click();
+  await expect.poll(() => device.received).toContain("00 01 8C");
+  await app.button("Options").click();
+  await app.dialog.getByRole("combobox", { name: "Commands" }).selectOption("2019");
+  await expect(app.notices).toContainText("Polling has stopped");
+  expect(device.received).not.toContain("00 01 0A");
+});

@@ -52,7 +52,7 @@ test("a scan holds the port until it is cancelled, and says why it fails", async
   await expect.poll(() => fake(page, "isOpen")).toBe(true);
   await page.locator("button.connect").click({ force: true });
   await app.button("Cancel").click();
-  await expect(app.button("Connect")).toBeVisible();
+  await expect(app.button("Connect")).toBeEnabled();
   expect(await fake(page, "isOpen")).toBe(false);
   expect(await fake(page, "opens")).toHaveLength(1);
 
@@ -64,7 +64,7 @@ test("a scan holds the port until it is cancelled, and says why it fails", async
   await page.evaluate(() => (window.fake.openError = "NetworkError"));
   await app.button("Scan").click();
   await expect(app.side).toContainText("Another program or tab may be using it");
-  await expect(app.button("Connect")).toBeVisible();
+  await expect(app.button("Connect")).toBeEnabled();
 });
 
 test("the calculator names a checksum, and raw sends get it appended", async ({ app, page, plug }) => {

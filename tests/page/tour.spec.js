@@ -59,6 +59,9 @@ test.describe("in a Chinese browser", () => {
   test("the dialogs show no English, and the language can be switched", async ({ app, page }) => {
     await app.open("beecom-bps");
     await expect(page.locator("html")).toHaveAttribute("lang", "zh-CN");
+    await app.button("模拟").click();
+    await expect.poll(() => app.count("rx-frames")).toBeGreaterThan(0);
+    await app.button("断开").click();
     await dialogs(app, noEnglish(page));
     await app.button("English").click();
     await page.reload();

@@ -146,8 +146,8 @@ fn bind(
     let least = *sizes.start();
     if least > max {
         return Err(table.fault(text!(
-            "the fields take {least} bytes, but the frame's payload holds {max}; raise its `max`",
-            "字段共占 {least} 字节，但帧的 payload 最多 {max} 字节；请增大其 `max`"
+            "the fields take {least} bytes, but the frame's payload holds {max}; raise its `max`, or widen its length field",
+            "字段共占 {least} 字节，但帧的 payload 最多 {max} 字节；请增大其 `max`，或加宽长度字段"
         )));
     }
     Ok(Binding {

@@ -15,7 +15,7 @@ pub use bar::ConnectionBar;
 pub use lines::ModemLines;
 
 use super::clock;
-use super::persist::persisted;
+use super::persist::{persisted, persisted_apart};
 use super::protocols::Protocols;
 use super::recorder::Recorder;
 use super::service::{Local, Service};
@@ -81,10 +81,10 @@ impl Service for Connection {
         let this = Self {
             status: RwSignal::new(Status::Closed),
             is_simulated: RwSignal::new(false),
-            wiring: persisted("wiring"),
+            wiring: persisted_apart("wiring"),
             settings: RwSignal::default(),
-            address: persisted("websocket"),
-            output_lines: persisted("output_lines"),
+            address: persisted_apart("websocket"),
+            output_lines: persisted_apart("output_lines"),
             listen_only: [RwSignal::new(false), RwSignal::new(false)],
             settings_by_protocol: persisted("line_settings"),
             chosen_ports: RwSignal::new_local([None, None]),
@@ -105,9 +105,13 @@ impl Service for Connection {
         });
         let is_guarded =
             Memo::new(move |_| (protocols.id.get(), protocols.current.read().listen_only.is_some()));
-        Effect::new(move || {
-            let stays = this.listen_only[0].get_untracked() && untrack(|| this.is_on_a_real_line());
-            this.listen_only[0].set(is_guarded.read().1 || stays);
+        // Only a guard that a definition put up goes with it, and never from an open line.
+        Effect::new(move |was_by_definition: Option<bool>| {
+            let (is_guarded, is_on) = (is_guarded.read().1, this.listen_only[0].get_untracked());
+            let is_by_definition = if is_on { was_by_definition == Some(true) } else { is_guarded };
+            let stays = is_on && (!is_by_definition || untrack(|| this.is_on_a_real_line()));
+            this.listen_only[0].set(is_guarded || stays);
+            is_by_definition && is_guarded
         });
         let plugged = Ports::get().plugged;
         Effect::new(move || plugged.get().into_iter().for_each(|port| untrack(|| this.replugged(port))));

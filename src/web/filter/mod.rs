@@ -35,6 +35,12 @@ impl Service for Filtering {
     fn start() -> Self {
         let (typed, only_changed) = (RwSignal::new(String::new()), RwSignal::new(false));
         let check = |expression: &str| Filter::parse(expression, &Protocols::get().current.read()).err();
+        // An expression at a limit can pass it once `changed` is added, whether now or later.
+        let check = move |expression: &str| {
+            check(expression).or_else(|| {
+                check(&both(expression.trim(), "changed")).map(|error| FilterError { at: 0..0, ..error })
+            })
+        };
         let error = Memo::new(move |_| check(&typed.read()));
         let valid = Memo::new(move |before: Option<&String>| match error.get() {
             None => typed.read().trim().to_owned(),

@@ -18,7 +18,7 @@ pub fn LogToolbar() -> impl IntoView {
         <button class:active=is_paused title=t!("Freezes the log. Recording goes on.", "冻结日志显示，记录仍在继续。") on:click=toggle>
             {move || if is_paused() { resume.get() } else { pause.get() }}
         </button>
-        <button title=t!("Starts a new capture. This one stays under Captures.", "开始新的记录，当前记录仍保存在“记录”中。") on:click=move |_| recorder.clear()>
+        <button title=t!("Starts a new capture. What was saved of this one stays under Captures.", "开始新的记录，当前记录已保存的部分仍在“记录”中。") on:click=move |_| recorder.clear()>
             {t!("Clear", "清空")}
         </button>
         <PasteButton />

@@ -2,6 +2,7 @@
 //! changed, and read the rows that they show. Nothing here waits for drawing.
 
 mod database;
+mod holding;
 mod list;
 mod reading;
 mod saving;
@@ -42,6 +43,8 @@ pub struct Recorder {
     /// Changes with another capture, and with its name or origin.
     pub info: RwSignal<CaptureInfo>,
     pub is_storage_failing: RwSignal<bool>,
+    /// Captures that were replaced while storage failed, oldest first.
+    held: Local<Vec<(State, CaptureInfo)>>,
     listeners: Local<Vec<Listener>>,
     alarm: Local<Alarm>,
 }
@@ -88,6 +91,7 @@ impl Service for Recorder {
             generation: RwSignal::new(0),
             info: RwSignal::new(CaptureInfo::new(Origin::Port)),
             is_storage_failing: RwSignal::new(false),
+            held: StoredValue::new_local(Vec::new()),
             listeners: StoredValue::new_local(Vec::new()),
             alarm: StoredValue::new_local(Alarm::new(|| Self::get().append_due())),
         };
@@ -179,9 +183,10 @@ impl Recorder {
 
     fn replace(self, state: State, info: CaptureInfo) {
         self.save_the_rest();
-        self.state.set_value(state);
+        let old = (std::mem::replace(&mut *self.state.write_value(), state), self.info.get_untracked());
         self.info.set(info);
         self.rows_replaced();
+        self.hold_if_unsaved(old);
     }
 
     fn rows_replaced(self) {

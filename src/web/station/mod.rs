@@ -15,7 +15,7 @@ pub use views::{AutomationTab, EchoSetting, PollingTab, SimulateButton, StartPol
 use super::clock::{self, Alarm};
 use super::connection::{Connection, Status};
 use super::notices::{Level, Notice, Notices};
-use super::persist::persisted;
+use super::persist::{persisted, persisted_apart};
 use super::protocols::Protocols;
 use super::recorder::Recorder;
 use super::service::{Local, Service};
@@ -66,7 +66,7 @@ impl Service for Station {
             alarm: StoredValue::new_local(Alarm::new(|| Self::get().ring())),
             last_write: StoredValue::new(0),
             last_problem: StoredValue::new(None),
-            removes_echo: persisted("echo_removal"),
+            removes_echo: persisted_apart("echo_removal"),
             plans: persisted("plans"),
             rules: persisted("rules"),
             polled: RwSignal::new(None),

@@ -56,7 +56,10 @@ impl Station {
     pub(super) fn set_plan(self, plan: Option<Plan>) {
         match plan {
             Some(plan) => drop(self.plans.write().insert(self.protocol().id.clone(), plan)),
-            None => forget(self.plans),
+            None => {
+                self.stop_polling();
+                forget(self.plans);
+            }
         }
         if self.is_polling() {
             self.poll_by_plan().unwrap_or_else(|cause| self.give_up_polling(cause));
@@ -64,12 +67,10 @@ impl Station {
         }
     }
 
-    /// A half-typed definition must not send its frames to a real device.
+    /// A half-typed definition, or another command set, must not send its frames to a real device.
     pub(super) fn revise_polling(self, old: &Protocol) {
         let (Some(before), new) = (self.polled.get(), self.protocol()) else { return };
-        let is_safe = old.source == new.source
-            || Connection::get().is_simulated.get()
-            || before.frames(old) == self.plan().frames(&new);
+        let is_safe = Connection::get().is_simulated.get() || before.frames(old) == self.plan().frames(&new);
         let outcome = match is_safe {
             true => self.poll_by_plan(),
             false => Err(text!(

@@ -28,7 +28,7 @@ await inBrowser(async (page) => {
   report("Their time at 10 MB against 1 MB, at most", `${growth.toFixed(1)} times (${steepest.name})`, "linear", growth < 15);
 
   const { half, whole, saved } = await bench.evaluate((bench, frames) => bench.soak(frames), SOAK_FRAMES);
-  // The index of a capture grows by design: under 1 KiB for each 64 KiB.
-  const allowed = saved / 2 / 64;
-  report("Memory over the second half of ten million frames of simulated polling", `+${megabytes(whole - half)}`, `the index alone, under ${megabytes(allowed)}`, whole - half <= allowed);
+  // A capture's index grows with it, so the growth is also given for each block of 64 KiB.
+  const each = (whole - half) / 1024 / (saved / 2 / 65_536);
+  report("Memory over the second half of ten million frames of simulated polling", `+${megabytes(whole - half)} (${each.toFixed(1)} KiB a block)`, "no growth", whole <= half);
 });

@@ -69,11 +69,11 @@ impl Alarm {
 }
 
 /// Drawing that starts this soon before a write could make it late.
-const CLEARANCE: Time = 10 * MILLISECOND;
+const CLEARANCE: Time = 14 * MILLISECOND;
 /// Work that is in no hurry waits this long for a write, and then has the whole gap after it.
 const MOST_LULL_WAIT: Time = 40 * MILLISECOND;
 /// A line that is never clear must not freeze the page.
-const MOST_SKIPPED_FRAMES: u32 = 3;
+const MOST_SKIPPED_FRAMES: u32 = 6;
 
 thread_local!(static NEXT_WRITE: Cell<Option<Time>> = const { Cell::new(None) });
 

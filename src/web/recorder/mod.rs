@@ -1,5 +1,5 @@
-//! The page's capture. It lives outside the signals: views are told once an animation frame that it
-//! changed, and read the rows that they show. Nothing here waits for drawing.
+//! The page's capture. It lives outside the signals: views are told at most once an animation frame
+//! that it changed, and read the rows that they show. Nothing here waits for drawing.
 
 mod database;
 mod holding;
@@ -9,6 +9,7 @@ mod saving;
 
 use std::ops::Deref;
 use std::rc::Rc;
+use std::time::Duration;
 
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
@@ -29,12 +30,17 @@ const MOST_PAGE_BYTES: usize = 64 << 20;
 /// After a stall, bytes that arrived in time can still be queued behind the alarm.
 const SECOND_LOOK: Time = 15 * MILLISECOND;
 
+/// Nobody reads a log faster, and each redraw takes the processor from reading and writing.
+const DRAW_EVERY: Time = 60 * MILLISECOND;
+/// A reply that was just written gets out of the machine first.
+const DRAW_AFTER: Time = 10 * MILLISECOND;
+
 type Listener = Rc<dyn Fn(&Record)>;
 
 #[derive(Clone, Copy)]
 pub struct Recorder {
     state: Local<State>,
-    /// Notified once an animation frame while the capture changes.
+    /// Notified in an animation frame, some 15 times a second, while the capture changes.
     pub changed: Trigger,
     /// Notified now and then even in a hidden tab, for what is cheap to show.
     pub counted: Trigger,
@@ -57,6 +63,7 @@ struct State {
     /// The event that opened the line, while it is open.
     opened: Option<LineEvent>,
     is_draw_due: bool,
+    drawn: Time,
     has_looked_twice: bool,
     /// Blocks on their way from storage.
     loading: Vec<usize>,
@@ -72,6 +79,7 @@ impl State {
             is_info_unsaved: false,
             opened: None,
             is_draw_due: false,
+            drawn: 0,
             has_looked_twice: false,
             loading: Vec::new(),
         }
@@ -218,13 +226,19 @@ impl Recorder {
     }
 
     fn draw_soon(self) {
-        if !std::mem::replace(&mut self.state.write_value().is_draw_due, true) {
-            clock::on_clear_frame(move || self.draw());
+        let mut state = self.state.write_value();
+        if !std::mem::replace(&mut state.is_draw_due, true) {
+            let wait = (state.drawn + DRAW_EVERY - clock::now()).max(DRAW_AFTER);
+            set_timeout(
+                move || clock::on_clear_frame(move || self.draw()),
+                Duration::from_micros(wait as u64),
+            );
         }
     }
 
     fn draw(self) {
         if std::mem::take(&mut self.state.write_value().is_draw_due) {
+            self.state.write_value().drawn = clock::now();
             self.changed.notify();
         }
     }

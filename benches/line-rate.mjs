@@ -80,8 +80,10 @@ const ownRate = await inBrowser(async (page) => {
 });
 
 const bareRate = await inBrowser(async (page) => {
-  const device = await Device.plug();
   await page.goto("/bare");
+  // The flooded adapter stays until its backlog is dropped.
+  await new Console(page).expectPorts(0);
+  const device = await Device.plug();
   await new Console(page).expectPorts(1);
   const read = await page.evaluateHandle(async () => {
     const [port] = await Reflect.get(navigator, "serial").getPorts();

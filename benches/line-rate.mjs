@@ -86,6 +86,7 @@ const bareRate = await inBrowser(async (page) => {
   const device = await Device.plug();
   await new Console(page).expectPorts(1);
   const read = await page.evaluateHandle(async () => {
+    /** @type {any[]} */
     const [port] = await Reflect.get(navigator, "serial").getPorts();
     await port.open({ baudRate: 12_000_000, bufferSize: 1 << 20 });
     // A port that nothing refers to is collected, and closes.

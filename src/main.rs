@@ -5,5 +5,14 @@ fn main() -> std::process::ExitCode {
 
 #[cfg(target_arch = "wasm32")]
 fn main() {
-    framewright::web::start();
+    use framewright::web::deferred::{PARTS, Parts};
+    use wasm_split_helpers::{SplitLoaderError, wasm_split};
+
+    /// The one place where the build cuts the Wasm in two.
+    #[wasm_split(deferred, fallible)]
+    fn parts() -> Result<&'static Parts, SplitLoaderError> {
+        Ok(&PARTS)
+    }
+
+    framewright::web::start(|| Box::pin(async { parts().await.ok() }));
 }

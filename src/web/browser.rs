@@ -1,4 +1,4 @@
-//! Small services of the browser: errors, files, the clipboard and the address bar.
+//! Small services of the browser: errors, files, the clipboard, the focus and the address bar.
 
 use js_sys::{Array, Reflect, Uint8Array};
 use leptos::prelude::*;
@@ -78,6 +78,14 @@ pub fn copy(words: &str) {
             false => Notices::get()
                 .error(text!("The browser refused access to the clipboard.", "浏览器拒绝访问剪贴板。")),
         }
+    });
+}
+
+/// Focuses the first such element, once the page has drawn it.
+pub fn focus_soon(selector: &'static str) {
+    request_animation_frame(move || {
+        let found = document().query_selector(selector).ok().flatten();
+        found.and_then(|found| found.unchecked_into::<web_sys::HtmlElement>().focus().ok());
     });
 }
 

@@ -77,9 +77,13 @@ pub fn Inspector() -> impl IntoView {
         let capture = recorder.capture();
         match shown.and_then(|(index, reply, _)| Some((capture.row(index)?, reply))) {
             Some((row, reply)) => details(&capture, &row, reply).into_any(),
-            None => view! { <p class="placeholder">{t!("Select a row in the log to see its fields and bytes.", "在日志中选择一行，查看它的字段和字节。")}</p> }.into_any(),
+            None => nothing_selected(),
         }
     }
+}
+
+pub fn nothing_selected() -> AnyView {
+    view! { <p class="placeholder">{t!("Select a row in the log to see its fields and bytes.", "在日志中选择一行，查看它的字段和字节。")}</p> }.into_any()
 }
 
 fn reply_to(capture: &Capture, request: usize) -> Option<usize> {

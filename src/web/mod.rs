@@ -1,38 +1,43 @@
 //! The page. Services hold its state and talk to the browser; components render them and dispatch.
 
 #[macro_use]
-pub mod words;
+mod words;
 
-pub mod app;
-pub mod browser;
-pub mod clock;
+mod app;
+mod appearance;
+mod browser;
+mod clearance;
+mod clock;
 pub mod composer;
-pub mod connection;
-pub mod definitions;
-pub mod filter;
+mod connection;
+pub mod deferred;
+mod definitions;
+mod dialogs;
+mod filter;
 pub mod inspector;
 pub mod log;
-pub mod notices;
-pub mod offline;
-pub mod panels;
-pub mod persist;
-pub mod plots;
-pub mod protocol_picker;
+mod notices;
+mod offline;
+mod panels;
+mod persist;
+mod plots;
+mod protocol_picker;
 pub mod protocols;
-pub mod raw_tools;
+mod raw_tools;
 pub mod recorder;
-pub mod replay;
-pub mod row_tools;
-pub mod sequences;
+mod replay;
+mod row_tools;
+mod sequences;
 pub mod service;
-pub mod station;
-pub mod status_bar;
-pub mod terminal;
-pub mod transfer;
-pub mod transport;
-pub mod units;
-pub mod widgets;
-pub mod workspace;
+mod side;
+mod station;
+mod status_bar;
+mod terminal;
+mod transfer;
+mod transport;
+mod units;
+mod widgets;
+mod workspace;
 
 use wasm_bindgen::prelude::*;
 
@@ -45,18 +50,12 @@ extern "C" {
     fn stopped(cause: &str);
 }
 
-pub fn start() {
+pub fn start(loader: deferred::Loader) {
     std::panic::set_hook(Box::new(|panic| stopped(&panic.to_string())));
-    leptos::mount::mount_to_body(|| {
-        // Everything that is persisted starts now, so that the workspace is whole.
-        workspace::Appearance::get();
-        station::start();
-        definitions::start();
-        sequences::start();
-        terminal::start();
-        raw_tools::start();
-        transfer::start();
-        wasm_bindgen_futures::spawn_local(recorder::Recorder::get().reopen_latest());
+    leptos::mount::mount_to_body(move || {
+        appearance::Appearance::get();
+        deferred::start(loader);
+        log::take_pastes();
         offline::start();
         app::App()
     });

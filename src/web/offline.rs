@@ -1,10 +1,9 @@
 //! Working offline, and taking an update only when the user says so.
 
 use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::spawn_local;
 
+use super::deferred;
 use super::notices::{Level, Notice, Notices};
-use super::recorder::Recorder;
 use super::service::Service;
 
 #[wasm_bindgen(module = "/src/web/js/offline.js")]
@@ -15,12 +14,7 @@ extern "C" {
 }
 
 pub fn start() {
-    let reload = || {
-        spawn_local(async {
-            Recorder::get().save().await;
-            apply_update();
-        });
-    };
+    let reload = || deferred::run(|parts| (parts.save_capture)(apply_update));
     let offer = move || {
         let text = text!(
             "A new version is ready. It takes over when you next open Framewright; reloading now closes the port.",

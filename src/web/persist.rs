@@ -32,7 +32,7 @@ pub trait Stored: Default + Serialize + DeserializeOwned + Send + Sync + 'static
 
 impl<T: Default + Serialize + DeserializeOwned + Send + Sync + 'static> Stored for T {}
 
-/// Call it as a [`Service`] starts, and start that service with the page.
+/// Call it as a [`Service`] starts, and start that service in `deferred/parts.rs`.
 pub fn persisted<T: Stored>(key: &'static str) -> RwSignal<T> {
     persist(key, true)
 }
@@ -57,6 +57,10 @@ fn persist<T: Stored>(key: &'static str, follows_other_tabs: bool) -> RwSignal<T
 
 fn storage() -> Option<web_sys::Storage> {
     window().local_storage().ok()?
+}
+
+pub fn is_stored(key: &str) -> bool {
+    storage().is_some_and(|storage| matches!(storage.get_item(&format!("{PREFIX}{key}")), Ok(Some(_))))
 }
 
 fn register(entry: Entry) {

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::definitions::names;
+use super::dialogs::{self, Dialogs};
 use super::notices::Notices;
 use super::protocols::{AUTO, NONE, Protocols};
 use super::service::Service;
@@ -39,13 +40,20 @@ pub fn ProtocolPicker() -> impl IntoView {
         }
         choices
     });
-    let is_open = RwSignal::new(false);
-    let options = move || protocols.current.with(|protocol| protocol.options.clone());
     view! {
         <Select label=t!("Protocol", "协议") choices value
             on_change=move |id: String| { Notices::get().report(protocols.select(&id)); } />
-        <button hidden=move || options().is_empty() on:click=move |_| is_open.set(true)>{t!("Options", "选项")}</button>
-        <Dialog title=t!("Protocol options", "协议选项") is_open>
+        <button hidden=move || protocols.current.read().options.is_empty() on:click=|_| dialogs::open(Dialogs::get().options)>
+            {t!("Options", "选项")}
+        </button>
+    }
+}
+
+#[component]
+pub fn OptionsDialog() -> impl IntoView {
+    let options = || Protocols::get().current.read().options.clone();
+    view! {
+        <Dialog title=t!("Protocol options", "协议选项") is_open=Dialogs::get().options>
             <For each=options key=|option| option.key.clone() children=option_control />
         </Dialog>
     }

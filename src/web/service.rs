@@ -20,15 +20,29 @@ pub trait Service: Copy + 'static {
     fn start() -> Self;
 
     fn get() -> Self {
-        let found = STARTED.with_borrow(|started| {
-            started.iter().find(|(id, _)| *id == TypeId::of::<Self>())?.1.downcast_ref().copied()
-        });
-        found.unwrap_or_else(|| {
-            let outer = Owner::current();
-            let service = OWNER.with(|owner| owner.with(|| untrack(Self::start)));
-            outer.inspect(Owner::set);
-            STARTED.with_borrow_mut(|started| started.push((TypeId::of::<Self>(), Box::new(service))));
-            service
-        })
+        let mut found = None;
+        find(TypeId::of::<Self>(), &mut |service| found = service.downcast_ref().copied());
+        found.unwrap_or_else(start)
     }
+}
+
+fn find(id: TypeId, take: &mut dyn FnMut(&dyn Any)) {
+    STARTED.with_borrow(|started| {
+        started.iter().filter(|(own, _)| *own == id).take(1).for_each(|(_, service)| take(&**service));
+    });
+}
+
+fn start<S: Service>() -> S {
+    let mut service = None;
+    outside_views(&mut || service = Some(S::start()));
+    let service = service.expect("the work was done");
+    STARTED.with_borrow_mut(|started| started.push((TypeId::of::<S>(), Box::new(service))));
+    service
+}
+
+/// The signals and effects that `work` makes last as long as the page.
+pub fn outside_views(work: &mut dyn FnMut()) {
+    let outer = Owner::current();
+    OWNER.with(|owner| owner.with(|| untrack(work)));
+    outer.inspect(Owner::set);
 }

@@ -2,12 +2,14 @@
 
 use leptos::prelude::*;
 
-use super::connection::{Connection, ModemLines, Status};
+use super::appearance::LanguageButton;
+use super::connection::{Connection, Status};
+use super::deferred::{self, here};
+use super::dialogs::{self, Dialogs};
 use super::recorder::Recorder;
 use super::service::Service;
 use super::units;
 use super::words::say;
-use super::workspace::WorkspaceButtons;
 use crate::capture::Statistics;
 
 #[component]
@@ -42,8 +44,9 @@ pub fn StatusBar() -> impl IntoView {
             {counter("timeouts", t!("Timeouts", "超时"), |all| all.timeouts)}
             <span class="fault" hidden=move || !recorder.is_storage_failing.get()>{t!("! Not saved", "! 未保存")}</span>
             <span class="spacer"></span>
-            <ModemLines />
-            <WorkspaceButtons />
+            {deferred::view(here, |parts| (parts.modem_lines)())}
+            <LanguageButton />
+            <button class="quiet" on:click=|_| dialogs::open(Dialogs::get().workspace)>{t!("Workspace", "工作区")}</button>
         </footer>
     }
 }

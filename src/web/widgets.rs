@@ -183,3 +183,47 @@ pub fn Tabs(
 pub fn Fault(#[prop(into)] text: Signal<Option<crate::text::Text>>) -> impl IntoView {
     view! { <p class="fault" aria-live="polite">{move || text.get().map(|text| super::words::say(&text))}</p> }
 }
+
+/// A button that shows only a sign.
+pub fn sign_button(sign: &'static str, label: Signal<String>, act: Callback<()>) -> AnyView {
+    view! { <button type="button" class="quiet sign" aria-label=label title=label on:click=move |_| untrack(|| act.run(()))>{sign}</button> }
+        .into_any()
+}
+
+/// A section that folds away. Its contents exist only while it is open.
+pub fn fold(
+    class: &'static str,
+    title: Signal<String>,
+    is_open: RwSignal<bool>,
+    contents: fn() -> AnyView,
+) -> AnyView {
+    let toggle = move |event: web_sys::Event| {
+        is_open.set(event_target::<web_sys::Element>(&event).has_attribute("open"))
+    };
+    let is_shown = Memo::new(move |_| is_open.get());
+    view! {
+        <details class=format!("fold {class}") open=is_shown on:toggle=toggle>
+            <summary>{title}</summary>
+            <div class="stack">{move || is_shown.get().then(|| untrack(contents))}</div>
+        </details>
+    }
+    .into_any()
+}
+
+/// What is no whole number from `least` up is not taken, and the value in use comes back.
+pub fn whole_number(
+    label: Signal<String>,
+    least: u32,
+    value: Signal<u32>,
+    on_change: Callback<u32>,
+) -> AnyView {
+    let change = move |event| {
+        let input: web_sys::HtmlInputElement = event_target(&event);
+        match input.value().parse() {
+            Ok(number) if number >= least => on_change.run(number),
+            _ => input.set_value(&value.get_untracked().to_string()),
+        }
+    };
+    view! { <input type="number" class="number" min=least aria-label=label title=label prop:value=move || value.get().to_string() on:change=change /> }
+        .into_any()
+}

@@ -1,50 +1,26 @@
-//! Language and theme, and the workspace as one file for a colleague.
+//! The workspace as one file for a colleague.
 
 use leptos::prelude::*;
-use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use wasm_bindgen_futures::spawn_local;
 
+use super::appearance::ThemeSetting;
 use super::browser;
 use super::connection::Connection;
+use super::dialogs::Dialogs;
 use super::notices::Notices;
-use super::persist::{self, persisted};
+use super::persist;
 use super::protocols::Protocols;
 use super::service::Service;
-use super::widgets::{Dialog, Fault, FileButton, Labelled, choice};
-use super::words::{Languages, language};
+use super::widgets::{Dialog, Fault, FileButton};
 use crate::charset::decode_file;
-use crate::text::{Language, Text};
+use crate::text::Text;
 
 const KIND: &str = "framewright-workspace";
 const VERSION: u64 = 1;
 const MOST_FILE_BYTES: usize = 16 << 20;
 /// These belong to a person, not to the work. What was typed in a terminal can hold passwords.
 const PERSONAL: [&str; 3] = ["language", "theme", "terminal_history"];
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Theme {
-    #[default]
-    System,
-    Light,
-    Dark,
-}
-
-#[derive(Clone, Copy)]
-pub struct Appearance(RwSignal<Theme>);
-
-impl Service for Appearance {
-    fn start() -> Self {
-        let theme = persisted("theme");
-        Effect::new(move || {
-            let Some(root) = document().document_element() else { return };
-            root.set_attribute("lang", if language() == Language::Zh { "zh-CN" } else { "en" }).ok();
-            root.set_attribute("data-theme", json!(theme.get()).as_str().unwrap_or_default()).ok();
-        });
-        Self(theme)
-    }
-}
 
 fn export() {
     let mut sections = persist::snapshot();
@@ -105,30 +81,15 @@ async fn import(file: web_sys::File) -> Result<(), Text> {
 }
 
 #[component]
-pub fn WorkspaceButtons() -> impl IntoView {
-    let (is_open, fault, Appearance(theme)) = (RwSignal::new(false), RwSignal::new(None), Appearance::get());
-    let is_chinese = move || language() == Language::Zh;
-    let switch = move |_| {
-        Languages::get().chosen.set(Some(if untrack(is_chinese) { Language::En } else { Language::Zh }))
-    };
+pub fn WorkspaceDialog() -> impl IntoView {
+    let (is_open, fault) = (Dialogs::get().workspace, RwSignal::new(None));
     let on_pick = move |file| {
         spawn_local(async move {
             fault.set(import(file).await.err());
             is_open.set(fault.read_untracked().is_some());
         });
     };
-    let themes = move || {
-        let label = t!("Theme", "主题");
-        let choices = vec![
-            (Theme::System, t!("As the system", "跟随系统")),
-            (Theme::Light, t!("Light", "浅色")),
-            (Theme::Dark, t!("Dark", "深色")),
-        ];
-        view! { <Labelled label>{choice(label, choices, move || theme.get(), move |chosen| theme.set(chosen))}</Labelled> }
-    };
     view! {
-        <button class="quiet" lang=move || if is_chinese() { "en" } else { "zh-CN" } on:click=switch>{move || if is_chinese() { "English" } else { "中文" }}</button>
-        <button class="quiet" on:click=move |_| is_open.set(true)>{t!("Workspace", "工作区")}</button>
         <Dialog title=t!("Workspace", "工作区") is_open>
             <p class="hint">{t!(
                 "Settings, plans, rules, saved frames and definitions are kept in this browser. An imported file replaces what it has too, and leaves the rest.",
@@ -139,7 +100,7 @@ pub fn WorkspaceButtons() -> impl IntoView {
                 <FileButton label=t!("Import workspace", "导入工作区") accept=".json" on_pick />
             </div>
             <Fault text=fault />
-            {themes()}
+            <ThemeSetting />
             <p class="hint">"Framewright "{env!("CARGO_PKG_VERSION")}" · "<a href="notices.txt" target="_blank">{t!("Licences", "许可证")}</a></p>
         </Dialog>
     }

@@ -158,7 +158,25 @@ test("a capture stored in format 1 opens whole", async ({ app, page }) => {
   await expect(app.rows.locator(".gap")).toHaveText(["", "1.0 ms", "2.0 ms"]);
 });
 
-test("if the Wasm stops, the page says so, and a reload brings the capture back", async ({ app, faults, page }) => {
+test("if the Wasm panics, the page gives the cause, and a reload brings the capture back", async ({ app, faults, page }) => {
+  await app.open("robot-bms");
+  await app.paste(STATE);
+  await expect.poll(() => savedBytes(page)).toBe(5);
+  // Leptos takes it for granted that an element can be made.
+  await page.evaluate(() => {
+    document.createElement = () => {
+      throw new Error("no more elements");
+    };
+  });
+  await app.rows.first().click();
+  await expect(page.getByRole("alertdialog")).toContainText(/panicked at .*no more elements/s);
+  await page.getByRole("button", { name: "Reload" }).click();
+  await expect(page.getByRole("alertdialog")).toBeHidden();
+  await app.expectCount("rx-frames", 1);
+  expect(faults.splice(0).join()).toContain("unreachable");
+});
+
+test("if the Wasm traps, as it does when memory runs out, the page says so, and a reload brings the capture back", async ({ app, faults, page }) => {
   await app.open("robot-bms");
   await app.paste(STATE);
   await expect.poll(() => savedBytes(page)).toBe(5);

@@ -130,3 +130,26 @@ test("a file of several slices is exported as it was imported", async ({ app }) 
   await expect(app.notices).toContainText("read as raw bytes", { timeout: 60_000 });
   expect((await exported(app, "raw bytes")).equals(file)).toBe(true);
 });
+
+test("rows that have left memory are filtered and exported from storage", async ({ app, page }) => {
+  const count = 2_500_000;
+  await page.addInitScript(() => {
+    const { getAllKeys } = IDBObjectStore.prototype;
+    window.blocksRead = 0;
+    IDBObjectStore.prototype.getAllKeys = function (range) {
+      window.blocksRead++;
+      return getAllKeys.call(this, range);
+    };
+  });
+  await app.open("robot-bms");
+  await pick(app, "long.bin", Buffer.concat([bytes(status(52)), Buffer.alloc(count * 13, bytes(status(48))), bytes(status(53))]));
+  await expect(app.counter("rx-frames")).toHaveAttribute("data-value", String(count + 2), { timeout: 60_000 });
+  await expect(app.notices).toContainText("long.bin: 32.5 MB read as");
+  expect(await page.evaluate(() => window.blocksRead)).toBe(0);
+
+  await app.field("Filter").fill("voltage > 50");
+  await expect(page.locator(".matches")).toHaveText("2 / 2,500,002", { timeout: 60_000 });
+  expect(await page.evaluate(() => window.blocksRead)).toBeGreaterThan(0);
+  await expect(app.rows.locator(".hex")).toHaveText([status(52), status(53)]);
+  expect(jsonLines(await exported(app, "JSON")).map((row) => row.hex)).toEqual([status(52), status(53)]);
+});

@@ -31,6 +31,11 @@ pub fn DraftFields(draft: Draft) -> impl IntoView {
     }
 }
 
+/// A value as the user would type it.
+pub fn as_typed(value: &Json) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
 /// One place among a draft's values.
 #[derive(Clone, Copy)]
 struct Bound {
@@ -48,15 +53,14 @@ impl Bound {
     }
 
     fn typed(self) -> String {
-        let word = |value: &Json| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         match self.value() {
             Json::Null => String::new(),
             Json::Array(items) => items
                 .iter()
-                .map(|item| item.as_bool().map_or_else(|| word(item), |flag| u8::from(flag).to_string()))
+                .map(|item| item.as_bool().map_or_else(|| as_typed(item), |flag| u8::from(flag).to_string()))
                 .collect::<Vec<_>>()
                 .join(" "),
-            value => word(&value),
+            value => as_typed(&value),
         }
     }
 

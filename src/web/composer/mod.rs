@@ -7,17 +7,16 @@ use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 
-pub use controls::DraftFields;
+pub use controls::{DraftFields, as_typed};
 pub use draft::{Draft, message_choices};
 
+use super::browser;
 use super::connection::Connection;
+use super::deferred::{self, here, wanted};
 use super::notices::Notices;
 use super::protocols::Protocols;
-use super::raw_tools::AppendChecksum;
 use super::recorder::Recorder;
-use super::sequences::SaveFrame;
 use super::service::Service;
-use super::station::Station;
 use super::widgets::{Fault, Select};
 use super::words::say;
 use crate::definition::{Fields, Sender};
@@ -42,7 +41,7 @@ impl Service for Composer {
             Some(encoded) => encoded.map_err(|_| draft.fault_of_frame()),
             None => match hex::parse(&raw.read()).map_err(|error| Some(error.text()))? {
                 bytes if bytes.is_empty() => Err(None),
-                bytes => Ok(super::raw_tools::with_checksum(bytes)?),
+                bytes => Ok((wanted().ok_or(None)?.with_checksum)(bytes)?),
             },
         });
         let this = Self { draft, raw, frame, put_aside: StoredValue::default() };
@@ -80,20 +79,14 @@ impl Composer {
             .filter(|&message| protocol.writable(message).next().is_some());
         self.raw.set(hex::format(row.bytes()));
         self.draft.choose(message.map_or("", |message| &protocol.messages[message].name), Some(fields));
-        request_animation_frame(|| {
-            let first = document()
-                .query_selector(".composer :is(.form input, .form select, textarea, .send)")
-                .ok()
-                .flatten();
-            first.and_then(|first| {
-                wasm_bindgen::JsCast::unchecked_into::<web_sys::HtmlElement>(first).focus().ok()
-            });
-        });
+        browser::focus_soon(".composer :is(.form input, .form select, textarea, .send)");
     }
 
     fn send(self) {
         if let Ok(frame) = self.frame.get_untracked() {
-            Notices::get().report(Station::get().send(frame));
+            deferred::run(|parts| {
+                Notices::get().report((parts.send)(frame));
+            });
         }
     }
 }
@@ -124,7 +117,7 @@ pub fn ComposerForm() -> impl IntoView {
         true => view! {
             <textarea class="code" rows="2" spellcheck="false" aria-label=t!("Hex to send", "要发送的十六进制") placeholder="55 00 A1 F6"
                 prop:value=raw on:input=move |event| raw.set(event_target_value(&event)) on:keydown=send_on_enter></textarea>
-            <AppendChecksum />
+            {deferred::view(here, |parts| (parts.append_checksum)())}
         }
         .into_any(),
         false => view! { <DraftFields draft /> }.into_any(),
@@ -138,7 +131,9 @@ pub fn ComposerForm() -> impl IntoView {
                     {move || frame.read().as_ref().map(|frame| hex::format_start(frame, 1024)).unwrap_or_default()}
                 </output>
                 <span class="hint">{move || blocked.read().as_ref().map(say)}</span>
-                <SaveFrame />
+                <button type="button" disabled=move || frame.read().is_err() on:click=|_| deferred::run(|parts| (parts.save_composed)())>
+                    {t!("Save frame", "保存帧")}
+                </button>
                 <button type="submit" class="primary send" disabled=move || frame.read().is_err() || blocked.read().is_some()>{t!("Send", "发送")}</button>
             </div>
             <Fault text=Signal::derive(move || frame.get().err().flatten()) />

@@ -5,7 +5,9 @@ use wasm_bindgen_futures::spawn_local;
 
 use super::settings::{BaudRate, PortSettings, SocketAddress};
 use super::{Connection, Status, Wiring};
+use crate::web::deferred;
 use crate::web::notices::Notices;
+use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::transport::{Ports, why_no_serial};
 use crate::web::widgets::{Check, Select};
@@ -37,7 +39,13 @@ pub fn ConnectionBar() -> impl IntoView {
     let is_impossible =
         move || is_closed() && connection.wiring.get() != Wiring::WebSocket && why_no_serial().is_some();
     let (connect, disconnect) = (t!("Connect", "连接"), t!("Disconnect", "断开"));
-    let guard = move || crate::web::protocols::Protocols::get().current.read().listen_only.as_ref().map(say);
+    let toggle = move |_| {
+        let is_closed = untrack(is_closed);
+        deferred::run(
+            move |parts| if is_closed { (parts.connect)(connection) } else { (parts.disconnect)(connection) },
+        );
+    };
+    let guard = move || Protocols::get().current.read().listen_only.as_ref().map(say);
     view! {
         {ends}
         <PortSettings />
@@ -47,7 +55,7 @@ pub fn ConnectionBar() -> impl IntoView {
         </span>
         <button class="connect" class:primary=is_closed disabled=is_impossible
             aria-disabled=move || (connection.status.get() == Status::Busy).to_string()
-            on:click=move |_| if untrack(is_closed) { connection.connect() } else { connection.disconnect() }>
+            on:click=toggle>
             {move || if is_closed() { connect.get() } else { disconnect.get() }}
         </button>
     }
@@ -83,7 +91,9 @@ fn PortSelect(slot_index: usize, label: Signal<String>) -> impl IntoView {
                 Err(_) => None,
             };
             match (port, connection.status.get_untracked()) {
-                (Some(port), Status::Unplugged) => connection.resume_on(slot_index, port),
+                (Some(port), Status::Unplugged) => {
+                    deferred::run(move |parts| (parts.resume_on)(connection, slot_index, port))
+                }
                 (Some(port), _) => connection.chosen_ports.write()[slot_index] = Some(port),
                 (None, _) => {}
             }

@@ -3,6 +3,7 @@
 mod bar;
 mod lines;
 mod opening;
+mod replug;
 mod settings;
 
 use std::collections::BTreeMap;
@@ -13,13 +14,15 @@ use serde::{Deserialize, Serialize};
 
 pub use bar::ConnectionBar;
 pub use lines::ModemLines;
+pub use replug::start;
+pub use settings::PortDialog;
 
-use super::clock;
 use super::persist::{persisted, persisted_apart};
 use super::protocols::Protocols;
 use super::recorder::Recorder;
 use super::service::{Local, Service};
-use super::transport::{Link, OpenPort, OutputLines, Ports, SerialPort};
+use super::transport::{Link, OpenPort, OutputLines, SerialPort};
+use super::{clock, deferred};
 use crate::capture::{Content, Record};
 use crate::definition::SerialSettings;
 use crate::line::Direction;
@@ -113,8 +116,6 @@ impl Service for Connection {
             this.listen_only[0].set(is_guarded || stays);
             is_by_definition && is_guarded
         });
-        let plugged = Ports::get().plugged;
-        Effect::new(move || plugged.get().into_iter().for_each(|port| untrack(|| this.replugged(port))));
         this
     }
 }
@@ -186,6 +187,6 @@ impl Connection {
         self.settings_by_protocol.update(|all| {
             all.insert(id, settings);
         });
-        self.reopen();
+        deferred::run(move |parts| (parts.reopen)(self));
     }
 }

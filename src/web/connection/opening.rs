@@ -1,4 +1,4 @@
-//! Opening and closing the line, what arrives on it, and coming back after the cable was pulled.
+//! Opening and closing the line, and what arrives on it.
 
 use std::rc::Rc;
 
@@ -16,10 +16,7 @@ use crate::web::service::Service;
 use crate::web::station::Station;
 use crate::web::transport::{Incoming, Link, OpenPort, Ports, Receiver, SerialPort, Socket};
 
-const TOPIC: &str = "connection";
-/// A port is announced a moment before the system lets it be opened.
-const REPLUG_TRIES: usize = 5;
-const REPLUG_PAUSE_MS: f64 = 300.0;
+pub(super) const TOPIC: &str = "connection";
 
 fn show_error(cause: Text) {
     Notices::get().show(Notice::on(TOPIC, Level::Error, cause));
@@ -33,7 +30,7 @@ impl Connection {
         }
     }
 
-    /// Puts the console on a simulated far end, which hands its bytes to [`Self::receiver`].
+    /// Puts the console on a simulated far end.
     pub fn simulate(self, name: String, link: Rc<dyn Link>) -> Result<(), Text> {
         self.require_closed()?;
         self.is_simulated.set(true);
@@ -54,7 +51,7 @@ impl Connection {
     }
 
     /// Web Serial takes settings only on opening.
-    pub(super) fn reopen(self) {
+    pub fn reopen(self) {
         if self.status.get_untracked() == Status::Open && self.port.read_untracked().is_some() {
             let closing = self.close(LineEvent::Closed);
             spawn_local(async move {
@@ -65,7 +62,7 @@ impl Connection {
     }
 
     /// Ends a busy spell that did not open the line.
-    fn settle(self, result: Result<(), Text>) {
+    pub(super) fn settle(self, result: Result<(), Text>) {
         result.err().into_iter().for_each(show_error);
         if self.status.get_untracked() == Status::Busy {
             self.is_simulated.set(false);
@@ -73,7 +70,7 @@ impl Connection {
         }
     }
 
-    fn close(self, event: LineEvent) -> impl Future<Output = ()> + use<> {
+    pub(super) fn close(self, event: LineEvent) -> impl Future<Output = ()> + use<> {
         let was_open = self.status.get_untracked() == Status::Open;
         self.status.set(Status::Busy);
         self.port.set(None);
@@ -129,7 +126,7 @@ impl Connection {
         }
     }
 
-    async fn open_ports(self, ports: &[(SerialPort, Direction)]) -> Result<(), Text> {
+    pub(super) async fn open_ports(self, ports: &[(SerialPort, Direction)]) -> Result<(), Text> {
         let mut opened = Vec::new();
         for (port, direction) in ports {
             match OpenPort::open(
@@ -168,7 +165,7 @@ impl Connection {
     }
 
     /// Takes what a link hears, and records it under `direction`.
-    pub fn receiver(self, direction: Direction) -> Receiver {
+    fn receiver(self, direction: Direction) -> Receiver {
         Rc::new(move |incoming| match incoming {
             Incoming::Bytes(bytes) => self.received(direction, bytes),
             Incoming::Event(LineEvent::Unplugged) => self.lost(),
@@ -209,93 +206,5 @@ impl Connection {
             .read_value()
             .get(usize::from(direction == Direction::Tx))
             .map_or(Ok(()), |link| link.write(bytes))
-    }
-
-    fn lost(self) {
-        if self.status.get_untracked() != Status::Open {
-            return;
-        }
-        let ports = Ports::get();
-        ports.plugged.set(None);
-        let closing = self.close(LineEvent::Unplugged);
-        spawn_local(async move {
-            closing.await;
-            if self.wiring.get_untracked() == Wiring::WebSocket {
-                return self.settle(Err(text!(
-                    "The other end closed the WebSocket. The capture is kept.",
-                    "对端关闭了 WebSocket。记录已保留。"
-                )));
-            }
-            self.status.set(Status::Unplugged);
-            self.ask_for_port(text!(
-                "The device is unplugged. The capture is kept, and goes on when you plug it back in.",
-                "设备已拔出。记录已保留，重新插入后会自动继续。"
-            ));
-            // It may have come back while the old port was closing.
-            ports.plugged.get_untracked().into_iter().for_each(|port| self.replugged(port));
-        });
-    }
-
-    fn ask_for_port(self, why: Text) {
-        let choose = move || {
-            spawn_local(async move {
-                let port = Notices::get().report(Ports::get().choose().await).flatten();
-                port.zip(self.missing_slot()).into_iter().for_each(|(port, slot)| self.resume_on(slot, port));
-            });
-        };
-        Notices::get().show(
-            Notice::on(TOPIC, Level::Advice, why).with_action(text!("Choose the port…", "选择串口…"), choose),
-        );
-    }
-
-    /// Which of the line's ports is gone, while the line waits for one.
-    fn missing_slot(self) -> Option<usize> {
-        let (granted, chosen) = (Ports::get().granted.get_untracked(), self.chosen_ports.get_untracked());
-        let is_gone = |slot: &usize| chosen[*slot].as_ref().is_none_or(|port| !granted.contains(port));
-        let slot = (0..self.wiring.get_untracked().port_count()).find(is_gone).unwrap_or(0);
-        (self.status.get_untracked() == Status::Unplugged).then_some(slot)
-    }
-
-    /// A replugged adapter is a new port, known only by its USB ids.
-    pub(super) fn replugged(self, port: SerialPort) {
-        let Some(slot) = self.missing_slot() else { return };
-        let chosen = self.chosen_ports.get_untracked();
-        let (ids, other) = (chosen[slot].as_ref().and_then(SerialPort::usb_ids), chosen[1 - slot].as_ref());
-        let other = other.filter(|_| self.wiring.get_untracked().port_count() == 2);
-        let granted = Ports::get().granted.get_untracked();
-        let matching: Vec<_> =
-            granted.iter().filter(|port| port.usb_ids() == ids && Some(*port) != other).collect();
-        if matching == [&port] {
-            return self.resume_on(slot, port);
-        }
-        self.ask_for_port(match matching.contains(&&port) {
-            true => text!(
-                "Several adapters of this kind are plugged in. Which one is the device?",
-                "插入了多个同型号的适配器。哪一个是该设备？"
-            ),
-            false => text!(
-                "A different adapter was plugged in. The line still waits for its own.",
-                "插入的是另一个适配器。仍在等待原来的设备。"
-            ),
-        });
-    }
-
-    pub(super) fn resume_on(self, slot: usize, port: SerialPort) {
-        self.chosen_ports.write()[slot] = Some(port);
-        self.status.set(Status::Busy);
-        spawn_local(async move {
-            let count = self.wiring.get_untracked().port_count();
-            let ports = self.chosen_ports.get_untracked().into_iter().take(count).flatten();
-            let ports: Vec<_> =
-                ports.zip([Direction::Tx, Direction::Rx].into_iter().skip(2 - count)).collect();
-            for tries_left in (0..REPLUG_TRIES).rev() {
-                match self.open_ports(&ports).await {
-                    Ok(()) => return,
-                    Err(cause) if tries_left == 0 => self.ask_for_port(cause),
-                    Err(_) => clock::sleep(REPLUG_PAUSE_MS).await,
-                }
-            }
-            self.status.set(Status::Unplugged);
-        });
     }
 }

@@ -5,6 +5,7 @@ use leptos::prelude::*;
 use super::{Connection, Status, Wiring};
 use crate::definition::{FlowControl, Parity};
 use crate::text::excerpt;
+use crate::web::dialogs::{self, Dialogs};
 use crate::web::notices::Notices;
 use crate::web::service::Service;
 use crate::web::station::EchoSetting;
@@ -55,15 +56,22 @@ pub fn SocketAddress() -> impl IntoView {
 
 #[component]
 pub fn PortSettings() -> impl IntoView {
-    let (connection, is_open) = (Connection::get(), RwSignal::new(false));
+    let connection = Connection::get();
     let summary = move || match connection.wiring.get() {
         Wiring::WebSocket => "WebSocket".to_owned(),
         _ => connection.settings.get().to_string().split_once(' ').unwrap_or_default().1.to_owned(),
     };
     let title = t!("Port settings", "端口设置");
     view! {
-        <button title=title aria-label=move || format!("{}: {}", title.get(), summary()) on:click=move |_| is_open.set(true)>{summary}" ▾"</button>
-        <Dialog title is_open>
+        <button title=title aria-label=move || format!("{}: {}", title.get(), summary()) on:click=|_| dialogs::open(Dialogs::get().port)>{summary}" ▾"</button>
+    }
+}
+
+#[component]
+pub fn PortDialog() -> impl IntoView {
+    let connection = Connection::get();
+    view! {
+        <Dialog title=t!("Port settings", "端口设置") is_open=Dialogs::get().port>
             {wiring(connection)}
             {move || (connection.wiring.get() != Wiring::WebSocket).then(|| framing(connection))}
             <EchoSetting />

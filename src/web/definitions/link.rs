@@ -140,10 +140,7 @@ pub fn start() {
     }
     look();
     window_event_listener(leptos::ev::hashchange, move |_| look());
-    let has_rows = Memo::new(move |_| {
-        recorder.changed.track();
-        recorder.capture().row_count() > 0
-    });
+    let has_rows = recorder.has_rows();
     Effect::new(move || {
         let Some(source) = in_use.get() else { return };
         let is_over = protocols.current.read().source != source

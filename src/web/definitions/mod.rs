@@ -10,7 +10,7 @@ mod source;
 mod source_box;
 
 pub use detection::Candidates;
-pub use pane::{DefinitionsButton, EditorOr};
+pub use pane::{DefinitionsButton, is_editing, pane, toggle_editor};
 pub use source::{names, short_name};
 
 use super::service::Service;

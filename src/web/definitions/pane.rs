@@ -1,7 +1,6 @@
 //! The editor's pane. It takes the side pane's place, so that the log stays in view.
 
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::spawn_local;
 
 use super::editor::{Editor, Page, Question};
@@ -10,53 +9,48 @@ use super::source_box::SourceBox;
 use super::{link, source};
 use crate::definition::builtin;
 use crate::text::{Text, excerpt};
-use crate::web::browser;
 use crate::web::notices::Notices;
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::widgets::{FileButton, Select, Tabs};
 use crate::web::words::{say, words};
+use crate::web::{browser, deferred};
 
 const PAGES: [Page; 2] = [Page::Edit, Page::Infer];
 /// In the list of starting points. No id has this character.
 const BLANK: &str = "+";
 
-/// Once the page has drawn it.
-fn focus(selector: &'static str) {
-    request_animation_frame(move || {
-        let found = document().query_selector(selector).ok().flatten();
-        found.and_then(|found| found.unchecked_into::<web_sys::HtmlElement>().focus().ok());
-    });
+/// A view can follow it.
+pub fn is_editing() -> bool {
+    Editor::get().page.get().is_some()
+}
+
+pub fn toggle_editor() {
+    let editor = Editor::get();
+    match editor.page.get_untracked() {
+        Some(_) => editor.page.set(None),
+        None => {
+            editor.show();
+            browser::focus_soon(".editor [role=tab]");
+        }
+    }
 }
 
 #[component]
 pub fn DefinitionsButton() -> impl IntoView {
-    let editor = Editor::get();
-    let toggle = move |_| match editor.page.get_untracked() {
-        Some(_) => editor.page.set(None),
-        None => {
-            editor.show();
-            focus(".editor [role=tab]");
-        }
-    };
     view! {
-        <button id="definitions" aria-pressed=move || editor.page.get().is_some().to_string() on:click=toggle>{t!("Definitions", "协议定义")}</button>
+        <button id="definitions" aria-pressed=|| is_editing().to_string() on:click=|_| deferred::run(|parts| (parts.toggle_editor)())>
+            {t!("Definitions", "协议定义")}
+        </button>
     }
 }
 
-/// The editor while it is open, and otherwise `children`.
-#[component]
-pub fn EditorOr(children: ChildrenFn) -> impl IntoView {
-    let is_open = Memo::new(|_| Editor::get().page.get().is_some());
-    move || if is_open.get() { untrack(pane) } else { untrack(|| children()) }
-}
-
-fn pane() -> AnyView {
+pub fn pane() -> AnyView {
     let editor = Editor::get();
     let current = Memo::new(move |_| usize::from(editor.page.get() == Some(Page::Infer)));
     let close = move |_| {
         editor.page.set(None);
-        focus("#definitions");
+        browser::focus_soon("#definitions");
     };
     let has_text = Memo::new(move |_| !editor.key.read().is_empty());
     let contents = move || match PAGES[current.get()] {
@@ -200,7 +194,7 @@ fn Actions() -> impl IntoView {
     };
     let question = move || {
         let (question, yes) = wording(&editor.question.get()?);
-        focus(".editor .question button:last-child");
+        browser::focus_soon(".editor .question button:last-child");
         Some(view! {
             <div class="note warning actions question" role="alert">
                 <p>{words(question)}</p>

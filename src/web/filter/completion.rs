@@ -5,7 +5,8 @@ use leptos::prelude::*;
 use web_sys::KeyboardEvent;
 
 use super::Filtering;
-use crate::capture::filter::{Completion, Completions, complete};
+use crate::capture::filter::{Completion, Completions};
+use crate::web::deferred::{self, Parts};
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::words::say;
@@ -47,10 +48,14 @@ impl Completer {
 
     /// Unless it `is_asked` for, the list keeps off the log while the box is empty or a word is whole.
     pub fn offer(self, is_asked: bool) {
+        deferred::run(move |parts| self.offer_with(parts, is_asked));
+    }
+
+    fn offer_with(self, parts: &Parts, is_asked: bool) {
         let Some(input) = self.input.get_untracked() else { return };
         let text = input.value();
         let cursor = byte_offset(&text, input.selection_start().ok().flatten().unwrap_or(0) as usize);
-        let offers = complete(&text, cursor, &Protocols::get().current.read_untracked());
+        let offers = (parts.complete_filter)(&text, cursor, &Protocols::get().current.read_untracked());
         let is_whole = offers.items.iter().any(|item| text.get(offers.replaces.clone()) == Some(&item.text));
         self.close();
         if is_asked || !(is_whole || text.trim().is_empty()) {

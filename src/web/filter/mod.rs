@@ -2,22 +2,16 @@
 
 mod bar;
 mod completion;
+mod search;
 
 use leptos::prelude::*;
 
 pub use bar::FilterBar;
+pub use search::{check, start};
 
-use super::clock;
-use super::log::Log;
-use super::protocols::Protocols;
-use super::recorder::{Follower, Following, Recorder};
+use super::deferred;
 use super::service::Service;
-use crate::capture::filter::{Filter, FilterError, both};
-use crate::capture::{Capture, RowRef};
-use crate::line::{MILLISECOND, Time};
-
-/// How often a long search shows what it has found. Each time costs a redraw of the log.
-const SHOW_EVERY: Time = 100 * MILLISECOND;
+use crate::capture::filter::{FilterError, both};
 
 #[derive(Clone, Copy)]
 pub struct Filtering {
@@ -34,12 +28,9 @@ pub struct Filtering {
 impl Service for Filtering {
     fn start() -> Self {
         let (typed, only_changed) = (RwSignal::new(String::new()), RwSignal::new(false));
-        let check = |expression: &str| Filter::parse(expression, &Protocols::get().current.read()).err();
-        // An expression at a limit can pass it once `changed` is added, whether now or later.
-        let check = move |expression: &str| {
-            check(expression).or_else(|| {
-                check(&both(expression.trim(), "changed")).map(|error| FilterError { at: 0..0, ..error })
-            })
+        let check = |expression: &str| match expression {
+            "" => None,
+            _ => (deferred::wanted()?.check_filter)(expression),
         };
         let error = Memo::new(move |_| check(&typed.read()));
         let valid = Memo::new(move |before: Option<&String>| match error.get() {
@@ -48,16 +39,7 @@ impl Service for Filtering {
         });
         let applied =
             Memo::new(move |_| both(&valid.read(), if only_changed.get() { "changed" } else { "" }));
-        let is_searching = RwSignal::new(false);
-        Effect::new(move |_: Option<Option<Following>>| {
-            let expression = applied.get();
-            if expression.is_empty() {
-                Log::get().set_filtered(false);
-                return None;
-            }
-            Some(Recorder::get().follow(Search { expression, filter: None, found: Vec::new(), shown: 0 }))
-        });
-        Self { typed, error, only_changed, valid, applied, is_searching }
+        Self { typed, error, only_changed, valid, applied, is_searching: RwSignal::new(false) }
     }
 }
 
@@ -67,41 +49,5 @@ impl Filtering {
         let valid = self.valid.get_untracked();
         let has_it = valid == test || valid.ends_with(&format!(" and {test}")) && !valid.contains(" or ");
         self.typed.set(if has_it { valid } else { both(&valid, test) });
-    }
-}
-
-struct Search {
-    expression: String,
-    filter: Option<Filter>,
-    found: Vec<u32>,
-    shown: Time,
-}
-
-impl Follower for Search {
-    fn restart(&mut self, capture: &Capture) {
-        self.filter = Filter::parse(&self.expression, capture.protocol()).ok();
-        self.found.clear();
-        Log::get().set_filtered(true);
-    }
-
-    fn row(&mut self, capture: &Capture, row: RowRef) {
-        let requests = |index| capture.row(index);
-        if self.filter.as_mut().is_none_or(|filter| filter.matches(capture.protocol(), &row, &requests)) {
-            self.found.push(row.index as u32);
-        }
-    }
-
-    fn progress(&mut self, next: usize, total: usize) {
-        let (now, is_searching) = (clock::now(), Filtering::get().is_searching);
-        if next < total && now - self.shown < SHOW_EVERY {
-            return;
-        }
-        self.shown = now;
-        if !self.found.is_empty() {
-            Log::get().add_matches(&std::mem::take(&mut self.found));
-        }
-        if is_searching.get_untracked() != (next < total) {
-            is_searching.set(next < total);
-        }
     }
 }

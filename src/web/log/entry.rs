@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::Log;
+use super::{Log, ROW_PIXELS};
 use crate::capture::{Capture, RowKind, RowRef};
 use crate::charset::readable;
 use crate::codec::Status;
@@ -83,6 +83,8 @@ fn cells(
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Key {
     pub position: usize,
+    /// The position at the top of the sheet that the row is on.
+    pub sheet_top: usize,
     pub index: usize,
     pub before: Option<usize>,
     pub generation: u32,
@@ -110,6 +112,7 @@ pub fn entry(key: Key) -> impl IntoView {
     let tip = summary.clone();
     view! {
         <div role="row" id=format!("row-{}", key.index) class=format!("row {class} {side}") aria-rowindex=key.position + 2
+            style:top=format!("{}px", (key.position - key.sheet_top) * ROW_PIXELS)
             aria-selected=move || log.selection.read().contains(&key.index).to_string() on:pointerdown=press>
             <span role="gridcell" class="time">{time}</span>
             <span role="gridcell" class="gap">{gap}</span>

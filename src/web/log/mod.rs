@@ -2,19 +2,23 @@
 
 mod entry;
 mod paste;
+mod rows;
 mod table;
 mod toolbar;
 
 use leptos::prelude::*;
 
 pub use entry::status;
-pub use paste::PasteDialog;
+pub use paste::{PasteDialog, paste, take_pastes};
+pub use rows::rows;
 pub use table::LogTable;
 pub use toolbar::LogToolbar;
 
 use super::recorder::Recorder;
 use super::service::{Local, Service};
 
+/// As `--row` in the style sheet.
+const ROW_PIXELS: usize = 22;
 /// More rows than this cannot be selected at once.
 const MOST_SELECTED: usize = 1000;
 
@@ -109,6 +113,12 @@ impl Log {
 
     fn first_shown(self) -> usize {
         self.top.get().unwrap_or(usize::MAX).min(self.last_top())
+    }
+
+    /// Positions, with that of a row which shows in part.
+    fn in_view(self) -> std::ops::Range<usize> {
+        let first = self.first_shown();
+        first..self.count.get().min(first + self.height.get() + 1)
     }
 
     /// Scrolling to the end follows the tail again.

@@ -7,9 +7,11 @@ use web_sys::{ClipboardEvent, Element};
 use crate::capture::import::{Format, Pasted};
 use crate::text::Text;
 use crate::web::connection::Connection;
+use crate::web::deferred;
+use crate::web::dialogs::Dialogs;
 use crate::web::recorder::{Origin, Recorder};
 use crate::web::service::Service;
-use crate::web::transfer::{FormatSelect, Import};
+use crate::web::transfer::{FormatSelect, Import, take_file};
 use crate::web::widgets::{Dialog, Fault};
 
 #[derive(Clone, Copy)]
@@ -23,7 +25,7 @@ struct Paste {
 impl Service for Paste {
     fn start() -> Self {
         Self {
-            is_open: RwSignal::new(false),
+            is_open: Dialogs::get().paste,
             text: RwSignal::default(),
             format: RwSignal::default(),
             fault: RwSignal::default(),
@@ -55,30 +57,33 @@ impl Paste {
         }
         self.fault.set(fault);
     }
+}
 
-    fn take_from_page(self, event: &ClipboardEvent) {
+pub fn paste(text: String) {
+    let paste = Paste::get();
+    paste.text.set(text);
+    paste.format.set(None);
+    paste.submit();
+}
+
+/// Takes what is pasted anywhere but in a control or a dialog.
+pub fn take_pastes() {
+    window_event_listener_untyped("paste", |event| {
         let target = event.target().and_then(|target| target.dyn_into::<Element>().ok());
         let taker =
             target.and_then(|target| target.closest("input:not([type=checkbox]), textarea, dialog").ok()?);
-        let Some(data) = event.clipboard_data().filter(|_| taker.is_none()) else { return };
+        let data = event.unchecked_ref::<ClipboardEvent>().clipboard_data();
+        let Some(data) = data.filter(|_| taker.is_none()) else { return };
         let text = data.get_data("text/plain").unwrap_or_default();
-        if !Import::get().files(&data) && !text.trim().is_empty() {
-            self.text.set(text);
-            self.format.set(None);
-            self.submit();
+        if !take_file(&data) && !text.trim().is_empty() {
+            deferred::run(|parts| (parts.paste)(text));
         }
-    }
-}
-
-#[component]
-pub fn PasteButton() -> impl IntoView {
-    view! { <button on:click=|_| Paste::get().is_open.set(true)>{t!("Paste hex", "粘贴十六进制")}</button> }
+    });
 }
 
 #[component]
 pub fn PasteDialog() -> impl IntoView {
     let paste @ Paste { is_open, text, format, fault } = Paste::get();
-    window_event_listener_untyped("paste", move |event| paste.take_from_page(event.unchecked_ref()));
     view! {
         <Dialog title=t!("Paste hex", "粘贴十六进制") is_open class="wide">
             <textarea class="code" rows="10" autofocus spellcheck="false" aria-label=t!("Hex to decode", "要解析的十六进制")

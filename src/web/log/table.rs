@@ -6,34 +6,11 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{KeyboardEvent, ResizeObserver, WheelEvent};
 
-use super::Log;
-use super::entry::{Key, entry};
-use crate::text::Language;
-use crate::web::recorder::Recorder;
+use super::{Log, ROW_PIXELS};
+use crate::web::deferred::{self, here};
 use crate::web::service::Service;
-use crate::web::words::language;
 
-/// As `--row` in the style sheet.
-const ROW_PIXELS: usize = 22;
 const MOST_SCROLL_PIXELS: usize = 4_000_000;
-
-fn keys(log: Log) -> Vec<Key> {
-    let recorder = Recorder::get();
-    recorder.changed.track();
-    log.matches_changed.track();
-    let (first, generation, is_chinese) =
-        (log.first_shown(), recorder.generation.get(), language() == Language::Zh);
-    let key = |position: usize| {
-        let index = log.index_at(position)?;
-        let is_loaded = recorder.capture().row(index).is_some();
-        if !is_loaded {
-            recorder.want(index);
-        }
-        let before = position.checked_sub(1).and_then(|position| log.index_at(position));
-        Some(Key { position, index, before, generation, is_loaded, is_chinese })
-    };
-    (first..log.count.get().min(first + log.height.get() + 1)).filter_map(key).collect()
-}
 
 fn press_key(log: Log, event: &KeyboardEvent) {
     let (last, height) = (log.count.get().saturating_sub(1), log.height.get());
@@ -117,11 +94,11 @@ pub fn LogTable(children: Children) -> impl IntoView {
             log.scroll_to(untrack(|| log.first_shown()).saturating_add_signed(rows as isize));
         }
     };
-    let keys = Memo::new(move |_| keys(log));
     let current = move || {
-        log.current()
-            .filter(|index| keys.read().iter().any(|key| key.index == *index))
-            .map(|index| format!("row-{index}"))
+        log.matches_changed.track();
+        let is_in_view =
+            |index: &usize| log.is_shown(*index) && log.in_view().contains(&log.position_of(*index));
+        log.current().filter(is_in_view).map(|index| format!("row-{index}"))
     };
     let heading = |(class, label): (&'static str, Signal<String>)| view! { <span role="columnheader" class=class>{label}</span> };
     let headings = vec![
@@ -140,7 +117,7 @@ pub fn LogTable(children: Children) -> impl IntoView {
                 on:scroll=scrolled on:wheel=wheel on:keydown=move |event| untrack(|| press_key(log, &event))>
                 <div class="rows" role="rowgroup">
                     <div role="row" class="row heading" aria-rowindex="1">{headings.into_iter().map(heading).collect_view()}</div>
-                    <For each=move || keys.get() key=|key| *key children=entry />
+                    {deferred::view(here, |parts| (parts.log_rows)())}
                 </div>
                 <div node_ref=spacer></div>
             </div>

@@ -3,8 +3,9 @@
 use leptos::prelude::*;
 
 use super::Log;
-use super::paste::PasteButton;
-use crate::web::recorder::{CaptureList, Recorder};
+use crate::web::deferred;
+use crate::web::dialogs::{self, Dialogs};
+use crate::web::recorder::Recorder;
 use crate::web::service::Service;
 
 #[component]
@@ -18,10 +19,10 @@ pub fn LogToolbar() -> impl IntoView {
         <button class:active=is_paused title=t!("Freezes the log. Recording goes on.", "冻结日志显示，记录仍在继续。") on:click=toggle>
             {move || if is_paused() { resume.get() } else { pause.get() }}
         </button>
-        <button title=t!("Starts a new capture. What was saved of this one stays under Captures.", "开始新的记录，当前记录已保存的部分仍在“记录”中。") on:click=move |_| recorder.clear()>
+        <button title=t!("Starts a new capture. What was saved of this one stays under Captures.", "开始新的记录，当前记录已保存的部分仍在“记录”中。") on:click=move |_| deferred::run(move |parts| (parts.clear)(recorder))>
             {t!("Clear", "清空")}
         </button>
-        <PasteButton />
-        <CaptureList />
+        <button on:click=|_| dialogs::open(Dialogs::get().paste)>{t!("Paste hex", "粘贴十六进制")}</button>
+        <button on:click=|_| dialogs::open(Dialogs::get().captures)>{t!("Captures", "记录")}</button>
     }
 }

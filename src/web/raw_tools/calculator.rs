@@ -3,13 +3,12 @@
 use leptos::prelude::*;
 
 use super::append::Appending;
-use super::section;
 use crate::analysis::calculator::{Appended, calculate, identify};
 use crate::hex;
 use crate::text::Text;
 use crate::web::notices::Notices;
 use crate::web::service::Service;
-use crate::web::widgets::Fault;
+use crate::web::widgets::{Fault, fold};
 use crate::web::words::say;
 
 /// Every algorithm runs on each keystroke, from several starts.
@@ -42,7 +41,7 @@ fn parse(typed: &str) -> Result<Vec<u8>, Text> {
 
 #[component]
 pub fn ChecksumCalculator() -> impl IntoView {
-    section(t!("Checksum calculator", "校验计算器"), Calculator::get().is_open, contents)
+    fold("raw-tool", t!("Checksum calculator", "校验计算器"), Calculator::get().is_open, contents)
 }
 
 fn contents() -> AnyView {

@@ -9,9 +9,11 @@ use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 
 impl Recorder {
-    pub(super) fn hold_if_unsaved(self, (state, info): (State, CaptureInfo)) {
+    pub(super) fn hold_if_unsaved(self, (mut state, info): (State, CaptureInfo)) {
         let is_at_risk = self.is_storage_failing.get_untracked() && state.capture.unsaved().next().is_some();
         if is_at_risk && !state.is_empty && !info.is_put_away {
+            // Its rows go, and are decoded again if it comes back.
+            state.capture.set_protocol(Protocols::get().current.get_untracked());
             self.held.write_value().push((state, info));
             self.offer_held();
         }
@@ -37,7 +39,7 @@ impl Recorder {
         if Notices::get().report(Connection::get().require_closed()).is_some() {
             let (mut state, info) = self.held.write_value().remove(0);
             state.capture.set_protocol(Protocols::get().current.get_untracked());
-            self.replace(State { opened: None, loading: Vec::new(), is_draw_due: false, ..state }, info);
+            self.replace(State { opened: None, loading: Vec::new(), ..state }, info);
         }
         self.offer_held();
     }

@@ -6,6 +6,7 @@ use wasm_bindgen_futures::spawn_local;
 use super::{CaptureInfo, Origin, Recorder, database};
 use crate::text::Text;
 use crate::web::connection::Connection;
+use crate::web::dialogs::Dialogs;
 use crate::web::service::Service;
 use crate::web::units;
 use crate::web::widgets::{Dialog, Fault};
@@ -32,16 +33,16 @@ impl Listing {
 }
 
 #[component]
-pub fn CaptureList() -> impl IntoView {
+pub fn CapturesDialog() -> impl IntoView {
     let listing =
-        Listing { stored: RwSignal::new(None), fault: RwSignal::new(None), is_open: RwSignal::new(false) };
-    let open = move |_| {
-        listing.is_open.set(true);
-        listing.after(async { Ok(()) });
-    };
+        Listing { stored: RwSignal::new(None), fault: RwSignal::new(None), is_open: Dialogs::get().captures };
+    Effect::new(move || {
+        if listing.is_open.get() {
+            listing.after(async { Ok(()) });
+        }
+    });
     let is_empty = move || listing.stored.read().as_ref().is_some_and(Vec::is_empty);
     view! {
-        <button on:click=open>{t!("Captures", "记录")}</button>
         <Dialog title=t!("Captures", "记录") is_open=listing.is_open class="wide">
             <p class="hint">{t!("Every capture is saved in this browser as it arrives.", "每份记录都会实时保存在此浏览器中。")}</p>
             <Fault text=listing.fault />

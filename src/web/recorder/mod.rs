@@ -1,39 +1,34 @@
-//! The page's capture. It lives outside the signals: views are told at most once an animation frame
+//! The page's capture. It lives outside the signals: views are told now and then
 //! that it changed, and read the rows that they show. Nothing here waits for drawing.
 
 mod database;
 mod holding;
 mod list;
 mod reading;
+mod redraw;
 mod saving;
+mod silence;
+mod stored;
 
 use std::ops::Deref;
 use std::rc::Rc;
-use std::time::Duration;
 
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
 pub use database::{CaptureInfo, Origin};
-pub use list::CaptureList;
+pub use list::CapturesDialog;
 pub use reading::{Follower, Following};
 
 use self::database::Lock;
-use super::clock::{self, Alarm};
+use super::clock;
 use super::protocols::Protocols;
 use super::service::{Local, Service};
 use crate::capture::{Capture, Content, Record};
-use crate::line::{LineEvent, MILLISECOND, Time};
+use crate::line::LineEvent;
 
 /// Rows and their bytes in memory; the rest are read back from storage when wanted.
 const MOST_PAGE_BYTES: usize = 64 << 20;
-/// After a stall, bytes that arrived in time can still be queued behind the alarm.
-const SECOND_LOOK: Time = 15 * MILLISECOND;
-
-/// Nobody reads a log faster, and each redraw takes the processor from reading and writing.
-const DRAW_EVERY: Time = 60 * MILLISECOND;
-/// A reply that was just written gets out of the machine first.
-const DRAW_AFTER: Time = 10 * MILLISECOND;
 
 type Listener = Rc<dyn Fn(&Record)>;
 
@@ -52,7 +47,6 @@ pub struct Recorder {
     /// Captures that were replaced while storage failed, oldest first.
     held: Local<Vec<(State, CaptureInfo)>>,
     listeners: Local<Vec<Listener>>,
-    alarm: Local<Alarm>,
 }
 
 struct State {
@@ -62,8 +56,6 @@ struct State {
     is_info_unsaved: bool,
     /// The event that opened the line, while it is open.
     opened: Option<LineEvent>,
-    is_draw_due: bool,
-    drawn: Time,
     has_looked_twice: bool,
     /// Blocks on their way from storage.
     loading: Vec<usize>,
@@ -78,8 +70,6 @@ impl State {
             is_empty,
             is_info_unsaved: false,
             opened: None,
-            is_draw_due: false,
-            drawn: 0,
             has_looked_twice: false,
             loading: Vec::new(),
         }
@@ -88,12 +78,9 @@ impl State {
 
 impl Service for Recorder {
     fn start() -> Self {
-        let protocol = Protocols::get().current;
-        let this = Self {
-            state: StoredValue::new_local(State::new(
-                Capture::new(protocol.get_untracked(), MOST_PAGE_BYTES),
-                None,
-            )),
+        let capture = Capture::new(Protocols::get().current.get_untracked(), MOST_PAGE_BYTES);
+        Self {
+            state: StoredValue::new_local(State::new(capture, None)),
             changed: Trigger::new(),
             counted: Trigger::new(),
             generation: RwSignal::new(0),
@@ -101,21 +88,24 @@ impl Service for Recorder {
             is_storage_failing: RwSignal::new(false),
             held: StoredValue::new_local(Vec::new()),
             listeners: StoredValue::new_local(Vec::new()),
-            alarm: StoredValue::new_local(Alarm::new(|| Self::get().append_due())),
-        };
-        Effect::new(move || {
-            let protocol = protocol.get();
-            if !std::sync::Arc::ptr_eq(&protocol, this.capture().protocol()) {
-                this.state.update_value(|state| {
-                    state.capture.set_protocol(protocol);
-                    state.is_info_unsaved = true;
-                });
-                this.rows_replaced();
-            }
-        });
-        this.keep_saving();
-        this
+        }
     }
+}
+
+/// From now on the capture is saved, and follows the protocol in use.
+pub fn start() {
+    let (recorder, protocol) = (Recorder::get(), Protocols::get().current);
+    Effect::new(move || {
+        let protocol = protocol.get();
+        if !std::sync::Arc::ptr_eq(&protocol, recorder.capture().protocol()) {
+            recorder.state.update_value(|state| {
+                state.capture.set_protocol(protocol);
+                state.is_info_unsaved = true;
+            });
+            recorder.rows_replaced();
+        }
+    });
+    recorder.keep_saving();
 }
 
 struct CaptureGuard<G>(G);
@@ -132,6 +122,13 @@ impl Recorder {
     /// Must be dropped before anything is appended, and before any `await`.
     pub fn capture(self) -> impl Deref<Target = Capture> {
         CaptureGuard(self.state.read_value())
+    }
+
+    pub fn has_rows(self) -> Memo<bool> {
+        Memo::new(move |_| {
+            self.changed.track();
+            self.capture().row_count() > 0
+        })
     }
 
     /// `listener` is called with every record as it is appended, for the life of the page.
@@ -154,7 +151,7 @@ impl Recorder {
         if was_empty {
             self.claim();
         }
-        self.set_alarm();
+        self.watch_for_silence();
         self.draw_soon();
         self.listeners.get_value().iter().for_each(|listener| listener(record));
     }
@@ -176,7 +173,7 @@ impl Recorder {
 
     /// Goes on in the current capture if it has the same origin, and otherwise starts another.
     pub fn resume(self, origin: Origin) {
-        if origin == Origin::File || self.info.read_untracked().origin != origin {
+        if self.info.read_untracked().origin != origin {
             self.start_capture(CaptureInfo::new(origin));
         }
     }
@@ -201,45 +198,5 @@ impl Recorder {
         self.generation.update(|generation| *generation += 1);
         self.changed.notify();
         self.catch_up();
-    }
-
-    fn set_alarm(self) {
-        let state = self.state.read_value();
-        if state.opened.is_some() {
-            self.alarm.read_value().set(state.capture.next_due().and_then(|record| record.time));
-        }
-    }
-
-    /// Records that the line fell idle or a reply is overdue, once it is sure that nothing came.
-    fn append_due(self) {
-        let now = clock::now();
-        let due = self
-            .capture()
-            .next_due()
-            .filter(|record| self.state.read_value().opened.is_some() && record.time <= Some(now));
-        let Some(record) = due else { return self.set_alarm() };
-        let is_late = record.time < Some(now - SECOND_LOOK);
-        if is_late && !std::mem::replace(&mut self.state.write_value().has_looked_twice, true) {
-            return self.alarm.read_value().set(Some(now + SECOND_LOOK));
-        }
-        self.append(&record);
-    }
-
-    fn draw_soon(self) {
-        let mut state = self.state.write_value();
-        if !std::mem::replace(&mut state.is_draw_due, true) {
-            let wait = (state.drawn + DRAW_EVERY - clock::now()).max(DRAW_AFTER);
-            set_timeout(
-                move || clock::on_clear_frame(move || self.draw()),
-                Duration::from_micros(wait as u64),
-            );
-        }
-    }
-
-    fn draw(self) {
-        if std::mem::take(&mut self.state.write_value().is_draw_due) {
-            self.state.write_value().drawn = clock::now();
-            self.changed.notify();
-        }
     }
 }

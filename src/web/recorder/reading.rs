@@ -90,7 +90,7 @@ impl Recorder {
                 self.draw_soon();
                 pace.breathe().await;
             }
-            self.set_alarm();
+            self.watch_for_silence();
         });
     }
 

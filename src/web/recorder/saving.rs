@@ -1,23 +1,22 @@
-//! Saves the capture as it grows, and opens, names and deletes stored ones.
+//! Saves the capture as it grows.
 
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
-use super::database::{self, CaptureInfo, Lock};
-use super::{MOST_PAGE_BYTES, Recorder, State};
-use crate::capture::{Capture, Content, JOURNAL_VERSION, Record, Unsaved};
-use crate::definition::{Protocol, builtin};
-use crate::line::LineEvent;
+use super::database::{self, CaptureInfo};
+use super::{Recorder, State};
+use crate::capture::Unsaved;
+use crate::definition::builtin;
 use crate::text::Text;
-use crate::web::clock;
 use crate::web::notices::{Level, Notice, Notices};
-use crate::web::protocols::{NONE, Protocols, load_leniently};
+use crate::web::protocols::NONE;
 use crate::web::service::Service;
+use crate::web::{clearance, clock};
 
 const SAVE_EVERY_MS: f64 = 400.0;
 const RETRY_EVERY_MS: f64 = 3000.0;
 const MOST_BLOCKS_A_SAVE: usize = 32;
-/// What may wait in memory while storage fails.
+/// What may wait in memory while storage fails, in all captures together.
 const MOST_UNSAVED_BYTES: usize = 256 << 20;
 
 impl Recorder {
@@ -30,7 +29,7 @@ impl Recorder {
                     SAVE_EVERY_MS
                 })
                 .await;
-                clock::lull().await;
+                clearance::lull().await;
                 // A hidden tab gets no animation frames.
                 self.counted.notify();
                 self.save().await;
@@ -41,8 +40,10 @@ impl Recorder {
 
     /// Storage fails, and memory can take no more. Whoever appends must stop.
     pub fn is_full(self) -> bool {
+        let unsaved = |state: &State| state.capture.unsaved().map(|piece| piece.bytes.len()).sum::<usize>();
+        let held = || self.held.read_value().iter().map(|(state, _)| unsaved(state)).sum::<usize>();
         self.is_storage_failing.get_untracked()
-            && self.capture().unsaved().map(|piece| piece.bytes.len()).sum::<usize>() > MOST_UNSAVED_BYTES
+            && unsaved(&self.state.read_value()) + held() > MOST_UNSAVED_BYTES
     }
 
     /// Returns when all is saved or storage has failed. An import awaits it, so as not to outrun the disk.
@@ -104,7 +105,7 @@ impl Recorder {
         }
     }
 
-    fn report_storage(self, fault: Option<&Text>) {
+    pub(super) fn report_storage(self, fault: Option<&Text>) {
         if self.is_storage_failing.get_untracked() == fault.is_some() {
             return;
         }
@@ -117,103 +118,4 @@ impl Recorder {
         );
         Notices::get().show(Notice::on("storage", Level::Error, text));
     }
-
-    /// Brings back the capture that was in use last, unless the address asks for another protocol.
-    pub async fn reopen_latest(self) {
-        let tab = Lock::take("tab").await;
-        if tab.is_err() {
-            let text = text!(
-                "Framewright is also open in another tab. Each tab keeps a capture of its own.",
-                "Framewright 已在另一个标签页中打开。每个标签页各自保存记录。"
-            );
-            Notices::get().show(Notice::on("tab", Level::Advice, text));
-        }
-        std::mem::forget(tab);
-        let protocol = Protocols::get().current.get_untracked();
-        let stored = database::list().await;
-        self.report_storage(stored.as_ref().err());
-        let Some(info) = stored.ok().and_then(|stored| stored.into_iter().max_by_key(|info| info.saved))
-        else {
-            return;
-        };
-        let is_wanted =
-            Protocols::get().asked_for.get_value().is_none_or(|id| id == info.protocol) && !info.is_put_away;
-        if is_wanted && let Ok(lock) = Lock::take(&info.id).await {
-            let is_untouched = self.state.read_value().is_empty
-                && std::sync::Arc::ptr_eq(&protocol, &Protocols::get().current.get_untracked());
-            if is_untouched {
-                Notices::get().report(self.adopt(info, lock));
-            }
-        }
-    }
-
-    /// Starts an empty capture. The old one stays in the list, but a reload does not bring it back.
-    pub fn clear(self) {
-        self.info.write_untracked().is_put_away = true;
-        self.state.write_value().is_info_unsaved = true;
-        let origin = self.info.read_untracked().origin;
-        self.start_capture(CaptureInfo::new(origin));
-    }
-
-    pub(super) async fn reopen(self, id: &str) -> Result<(), Text> {
-        let (info, lock) = take_stored(id).await?;
-        self.adopt(info, lock)
-    }
-
-    fn adopt(self, info: CaptureInfo, lock: Lock) -> Result<(), Text> {
-        let version = info.version;
-        if version != JOURNAL_VERSION {
-            return Err(text!(
-                "That capture has format {version}, and this Framewright reads format {JOURNAL_VERSION}. Reload to update it.",
-                "该记录的格式版本为 {version}，而当前 Framewright 只能读取格式 {JOURNAL_VERSION}。请刷新页面以更新。"
-            ));
-        }
-        // A built-in's newest version is taken, so that its corrections reach old captures.
-        let source = builtin::source(&info.protocol).filter(|_| info.is_built_in).unwrap_or(&info.definition);
-        let protocol =
-            if source.is_empty() { Ok(Protocol::default()) } else { load_leniently(source, &info.options) };
-        let protocols = Protocols::get();
-        Notices::get()
-            .report(protocol.map_err(|error| error.text()))
-            .into_iter()
-            .for_each(|protocol| protocols.put_in_use(protocol));
-        let capture = Capture::stored(protocols.current.get_untracked(), MOST_PAGE_BYTES, info.blocks);
-        let cut_off = info.is_open.then(|| Record::at(info.saved, Content::Line(LineEvent::Closed)));
-        self.replace(
-            State { is_info_unsaved: true, ..State::new(capture, Some(lock)) },
-            CaptureInfo { is_put_away: false, ..info },
-        );
-        cut_off.inspect(|record| self.append(record));
-        Ok(())
-    }
-
-    pub(super) async fn rename(self, id: &str, name: String) -> Result<(), Text> {
-        if self.info.read_untracked().id == id {
-            self.info.update(|info| info.name = name);
-            self.state.write_value().is_info_unsaved = true;
-            self.save().await;
-            return Ok(());
-        }
-        let (info, _lock) = take_stored(id).await?;
-        database::save(&CaptureInfo { name, ..info }, &[]).await.map(drop)
-    }
-
-    pub async fn delete(self, id: &str) -> Result<(), Text> {
-        let info = self.info.get_untracked();
-        let _lock = if info.id == id {
-            self.state.write_value().is_empty = true;
-            self.start_capture(CaptureInfo::new(info.origin));
-            None
-        } else {
-            Some(Lock::take(id).await?)
-        };
-        database::remove(id).await
-    }
-}
-
-/// Reads the description only once it is locked, so that it is the last that another tab wrote.
-async fn take_stored(id: &str) -> Result<(CaptureInfo, Lock), Text> {
-    let lock = Lock::take(id).await?;
-    let info = database::list().await?.into_iter().find(|info| info.id == id);
-    Ok((info.ok_or_else(|| text!("That capture has been deleted.", "该记录已被删除。"))?, lock))
 }

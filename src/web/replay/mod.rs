@@ -13,7 +13,7 @@ use super::recorder::Recorder;
 use super::service::Service;
 use super::station::Station;
 use super::units;
-use super::widgets::Select;
+use super::widgets::{Select, fold};
 use super::words::say;
 use crate::capture::replay::{MOST_RULES, Player, RuleLearner};
 use crate::line::{MILLISECOND, Time};
@@ -165,7 +165,11 @@ async fn learn_rules() {
 
 #[component]
 pub fn Replay() -> impl IntoView {
-    let replaying @ Replaying { is_open, tape, track, began } = Replaying::get();
+    fold("replay", t!("Replay", "回放"), Replaying::get().is_open, contents)
+}
+
+fn contents() -> AnyView {
+    let replaying @ Replaying { tape, track, began, .. } = Replaying::get();
     let is_playing = Signal::derive(move || began.get().is_some());
     let choices = Signal::derive(move || {
         let tape = tape.read();
@@ -174,39 +178,32 @@ pub fn Replay() -> impl IntoView {
     });
     let (play, stop) = (t!("Play", "回放"), t!("Stop the replay", "停止回放"));
     let why_blocked = move || Connection::get().why_blocked();
-    let toggle = move |event: web_sys::Event| {
-        is_open.set(event_target::<web_sys::Element>(&event).has_attribute("open"))
-    };
     view! {
-        <details class="replay" open=is_open on:toggle=toggle>
-            <summary>{t!("Replay", "回放")}</summary>
-            <div class="stack">
-                <p class="hint">{t!(
-                    "Send one side of a capture with its original timing. Take the capture first, then connect: connecting may start a new one.",
-                    "按原始时序发送记录中的一方。请先载入记录再连接，因为连接可能会开始新的记录。"
-                )}</p>
-                <div class="actions">
-                    <button disabled=is_playing on:click=move |_| spawn_local(replaying.take())>{t!("Take this capture", "载入当前记录")}</button>
-                </div>
-                <div class="stack" hidden=move || tape.read().is_none()>
-                    <p>{move || tape.read().as_ref().map(|tape| say(&tape.description()))}</p>
-                    <div class="actions">
-                        <Select label=t!("Side to play", "回放哪一方") choices value=Signal::derive(move || track.get().to_string())
-                            on_change=move |index: String| track.set(index.parse().unwrap_or(0)) disabled=is_playing />
-                        <button class="primary" disabled=move || !is_playing.get() && why_blocked().is_some() on:click=move |_| replaying.toggle()>
-                            {move || if is_playing.get() { stop.get() } else { play.get() }}
-                        </button>
-                    </div>
-                    <p class="hint">{move || why_blocked().map(|why| say(&why))}</p>
-                </div>
-                <p class="hint">{t!(
-                    "Or have the console answer each request as the device in this capture did.",
-                    "也可以让控制台像记录中的设备那样应答每个请求。"
-                )}</p>
-                <div class="actions">
-                    <button on:click=|_| spawn_local(learn_rules())>{t!("Make responder rules", "生成应答规则")}</button>
-                </div>
+        <p class="hint">{t!(
+            "Send one side of a capture with its original timing. Take the capture first, then connect: connecting may start a new one.",
+            "按原始时序发送记录中的一方。请先载入记录再连接，因为连接可能会开始新的记录。"
+        )}</p>
+        <div class="actions">
+            <button disabled=is_playing on:click=move |_| spawn_local(replaying.take())>{t!("Take this capture", "载入当前记录")}</button>
+        </div>
+        <div class="stack" hidden=move || tape.read().is_none()>
+            <p>{move || tape.read().as_ref().map(|tape| say(&tape.description()))}</p>
+            <div class="actions">
+                <Select label=t!("Side to play", "回放哪一方") choices value=Signal::derive(move || track.get().to_string())
+                    on_change=move |index: String| track.set(index.parse().unwrap_or(0)) disabled=is_playing />
+                <button class="primary" disabled=move || !is_playing.get() && why_blocked().is_some() on:click=move |_| replaying.toggle()>
+                    {move || if is_playing.get() { stop.get() } else { play.get() }}
+                </button>
             </div>
-        </details>
+            <p class="hint">{move || why_blocked().map(|why| say(&why))}</p>
+        </div>
+        <p class="hint">{t!(
+            "Or have the console answer each request as the device in this capture did.",
+            "也可以让控制台像记录中的设备那样应答每个请求。"
+        )}</p>
+        <div class="actions">
+            <button on:click=|_| spawn_local(learn_rules())>{t!("Make responder rules", "生成应答规则")}</button>
+        </div>
     }
+    .into_any()
 }

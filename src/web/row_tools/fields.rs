@@ -5,12 +5,12 @@ use leptos::prelude::*;
 use crate::capture::filter::by_node;
 use crate::capture::series::plotted;
 use crate::codec::{Node, Value};
-use crate::web::app::{Side, SideTab};
 use crate::web::filter::Filtering;
 use crate::web::notices::Notices;
 use crate::web::plots::Plotting;
 use crate::web::recorder::Recorder;
 use crate::web::service::Service;
+use crate::web::side::{Side, SideTab};
 use crate::web::words::say;
 
 /// Which nodes of one row can be plotted, so that the row is decoded once and not for each of them.

@@ -2,16 +2,16 @@
 
 use leptos::prelude::*;
 
+use super::Shelves;
 use super::running::Running;
-use super::{Shelves, mark_button};
 use crate::capture::filter::complete;
 use crate::sequence::{Action, Outcome, Program, Report, Sequence, Step, StepError, free_name};
 use crate::text::{Text, excerpt};
 use crate::web::notices::{Level, Notice, Notices};
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
-use crate::web::terminal::{charset, whole_number};
-use crate::web::widgets::{Fault, Select};
+use crate::web::terminal::charset;
+use crate::web::widgets::{Fault, Select, sign_button, whole_number};
 use crate::web::words::{language, say, words};
 use crate::web::{browser, units};
 
@@ -99,8 +99,8 @@ fn step_row(index: usize, sequence: Memo<Option<Sequence>>, fault: Memo<Option<S
                 prop:value=move || step.get().map(|step| step.what).unwrap_or_default()
                 on:input=move |event| edit(&mut |step| step.what = event_target_value(&event)) />
             <span class="check" hidden=move || matches!(action.get(), Action::Send | Action::Check)>{ms}"ms"</span>
-            {mark_button("↑", label(text!("move up", "上移")), rearrange(true))}
-            {mark_button("×", label(text!("remove", "移除")), rearrange(false))}
+            {sign_button("↑", label(text!("move up", "上移")), rearrange(true))}
+            {sign_button("×", label(text!("remove", "移除")), rearrange(false))}
             <Fault text=own_fault />
         </li>
     }
@@ -199,7 +199,7 @@ pub fn editor() -> AnyView {
                     <input aria-label=t!("Name of the sequence", "序列名称") maxlength="80"
                         prop:value=move || sequence.get().unwrap_or_default().name
                         on:input=move |event| shelves.edit(&mut |sequence| sequence.name = event_target_value(&event)) />
-                    {mark_button("×", t!("Delete the sequence", "删除序列"), Callback::new(move |()| shelves.delete_sequence()))}
+                    {sign_button("×", t!("Delete the sequence", "删除序列"), Callback::new(move |()| shelves.delete_sequence()))}
                 </span>
                 <button on:click=move |_| shelves.add_sequence()>{t!("New sequence", "新建序列")}</button>
             </div>

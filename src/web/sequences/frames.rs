@@ -1,12 +1,12 @@
-//! Saving a frame under a name, and the list from which it is sent.
+//! The list of saved frames, from which they are sent.
 
 use leptos::prelude::*;
 
-use super::{Shelves, mark_button};
+use super::Shelves;
+use super::naming::Naming;
 use crate::hex;
-use crate::sequence::{SavedFrame, free_name};
+use crate::sequence::SavedFrame;
 use crate::text::{Text, excerpt};
-use crate::web::app::{Side, SideTab};
 use crate::web::composer::Composer;
 use crate::web::notices::{Level, Notice, Notices};
 use crate::web::protocols::{NONE, Protocols};
@@ -14,7 +14,7 @@ use crate::web::raw_tools::with_checksum;
 use crate::web::service::Service;
 use crate::web::station::Station;
 use crate::web::terminal::SendBox;
-use crate::web::widgets::{Dialog, Fault, Labelled, Select};
+use crate::web::widgets::sign_button;
 use crate::web::words::say;
 
 const LONGEST_CHECKSUM: usize = 16;
@@ -83,125 +83,7 @@ fn delete(index: usize, frame: SavedFrame) {
     }));
 }
 
-/// A frame that is being named, with its index if it is saved already.
-#[derive(Clone, Copy)]
-struct Naming {
-    is_open: RwSignal<bool>,
-    index: StoredValue<Option<usize>>,
-    frame: RwSignal<SavedFrame>,
-    fault: RwSignal<Option<Text>>,
-}
-
-impl Naming {
-    fn new() -> Self {
-        Self {
-            is_open: RwSignal::new(false),
-            index: StoredValue::new(None),
-            frame: RwSignal::default(),
-            fault: RwSignal::new(None),
-        }
-    }
-
-    fn open(self, index: Option<usize>, frame: SavedFrame) {
-        self.index.set_value(index);
-        self.frame.set(frame);
-        self.fault.set(None);
-        self.is_open.set(true);
-    }
-
-    fn save(self) {
-        let (shelves, index, mut outcome) = (Shelves::get(), self.index.get_value(), Ok(()));
-        shelves.change(&mut |shelf| outcome = shelf.put(index, self.frame.get_untracked()));
-        self.is_open.set(outcome.is_err());
-        if outcome.is_ok() && index.is_none() {
-            shelves.is_open[0].set(true);
-            Side::get().show(SideTab::Tools);
-        }
-        self.fault.set(outcome.err());
-    }
-
-    fn dialog(self) -> AnyView {
-        let Self { is_open, frame, fault, .. } = self;
-        let choices = Signal::derive(|| {
-            let shelf = Shelves::get().current.read();
-            let choice = |key: u8| {
-                let owner = shelf.frames.iter().find(|frame| frame.key == Some(key));
-                let owner = owner.map(|frame| format!(" ({})", excerpt(&frame.name))).unwrap_or_default();
-                (key.to_string(), format!("Alt+{key}{owner}"))
-            };
-            [(String::new(), say(&text!("None", "无")))]
-                .into_iter()
-                .chain((1..=9).map(choice))
-                .collect::<Vec<_>>()
-        });
-        let key = Signal::derive(move || frame.read().key.map(|key| key.to_string()).unwrap_or_default());
-        let save_on_enter = move |event: web_sys::KeyboardEvent| {
-            if event.key() == "Enter" && !event.is_composing() {
-                event.prevent_default();
-                self.save();
-            }
-        };
-        let (input, shortcut) = (NodeRef::<leptos::html::Input>::new(), t!("Shortcut", "快捷键"));
-        Effect::new(move || {
-            if let Some(input) = input.get() {
-                request_animation_frame(move || {
-                    input.focus().ok();
-                    input.select();
-                });
-            }
-        });
-        view! {
-            <Dialog title=t!("Saved frame", "保存帧") is_open>
-                <Labelled label=t!("Name", "名称")>
-                    <input node_ref=input maxlength="80" prop:value=move || frame.read().name.clone() on:keydown=save_on_enter
-                        on:input=move |event| frame.write().name = event_target_value(&event) />
-                </Labelled>
-                <Labelled label=shortcut>
-                    <Select label=shortcut choices value=key on_change=move |key: String| frame.write().key = key.parse().ok() />
-                </Labelled>
-                <Fault text=fault />
-                <div class="actions"><button type="button" class="primary" on:click=move |_| self.save()>{t!("Save", "保存")}</button></div>
-            </Dialog>
-        }
-        .into_any()
-    }
-}
-
-/// `frame` is what would be saved, under a proposed name.
-pub fn save_button(frame: Signal<Option<SavedFrame>>) -> AnyView {
-    let naming = Naming::new();
-    let open = move |_| {
-        let (shelf, Some(frame)) = (Shelves::get().current.get_untracked(), frame.get_untracked()) else {
-            return;
-        };
-        let name = free_name(frame.name.trim(), &|name| shelf.frames.iter().any(|frame| frame.name == name));
-        naming.open(None, SavedFrame { name, key: shelf.free_key(), ..frame });
-    };
-    // The dialog is put outside the composer, whose form its buttons would submit and so send a frame.
-    view! {
-        <button type="button" disabled=move || frame.read().is_none() on:click=open>{t!("Save frame", "保存帧")}</button>
-        <leptos::portal::Portal>{naming.dialog()}</leptos::portal::Portal>
-    }
-    .into_any()
-}
-
-#[component]
-pub fn SaveFrame() -> impl IntoView {
-    let composer = Composer::get();
-    save_button(Signal::derive(move || {
-        let bytes = composer.frame.get().ok()?;
-        let (protocol, blank) = (Protocols::get().current.get(), SavedFrame::default());
-        Some(match composer.draft.contents() {
-            Some((message, fields)) => {
-                let name = say(&protocol.messages.get(protocol.message_id(&message).ok()?)?.label);
-                SavedFrame { name, message, fields, ..blank }
-            }
-            None => SavedFrame { name: hex::format_start(&bytes, 8), hex: hex::format(&bytes), ..blank },
-        })
-    }))
-}
-
-fn entry(index: usize, frame: SavedFrame, naming: Naming) -> AnyView {
+fn entry(index: usize, frame: SavedFrame) -> AnyView {
     let protocol = Protocols::get().current.get();
     let message = protocol.messages.iter().find(|message| message.name == frame.message);
     let caution = message.and_then(|message| message.caution.as_ref()).map(say);
@@ -217,12 +99,12 @@ fn entry(index: usize, frame: SavedFrame, naming: Naming) -> AnyView {
         (
             "✎",
             text!("Rename", "重命名"),
-            Callback::new(move |()| naming.open(Some(index), frame.get_value())),
+            Callback::new(move |()| Naming::get().open(Some(index), frame.get_value())),
         ),
         ("×", text!("Delete", "删除"), Callback::new(move |()| delete(index, frame.get_value()))),
     ];
     let send_label = label(text!("Send", "发送"));
-    let actions = actions.map(|(mark, verb, act)| mark_button(mark, label(verb), act));
+    let actions = actions.map(|(mark, verb, act)| sign_button(mark, label(verb), act));
     let tip = preview.clone();
     view! {
         <li>
@@ -238,18 +120,16 @@ fn entry(index: usize, frame: SavedFrame, naming: Naming) -> AnyView {
 }
 
 pub fn list() -> AnyView {
-    let (naming, shelf) = (Naming::new(), Shelves::get().current);
+    let shelf = Shelves::get().current;
     let frames = Memo::new(move |_| shelf.read().frames.clone());
-    let entries = move || {
-        frames.get().into_iter().enumerate().map(|(index, frame)| entry(index, frame, naming)).collect_view()
-    };
+    let entries =
+        move || frames.get().into_iter().enumerate().map(|(index, frame)| entry(index, frame)).collect_view();
     view! {
         <p class="hint" hidden=move || !frames.read().is_empty()>{t!(
             "Press Save frame, beside Send, to keep a frame here and send it by one click or a shortcut.",
             "点击“发送”旁的“保存帧”，即可把帧保存在这里，之后单击或按快捷键发送。"
         )}</p>
         <ul class="saved-frames">{entries}</ul>
-        {naming.dialog()}
     }
     .into_any()
 }

@@ -2,18 +2,20 @@
 
 mod editor;
 mod frames;
+mod naming;
 mod running;
 
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 
-pub use frames::{SaveFrame, save_button};
+pub use naming::{NamingDialog, save_composed, save_frame};
 
 use self::running::Running;
 use super::persist::persisted;
 use super::protocols::Protocols;
 use super::service::Service;
+use super::widgets::fold;
 use crate::sequence::Shelf;
 
 #[derive(Clone, Copy)]
@@ -48,23 +50,11 @@ pub fn start() {
     Running::get();
 }
 
-/// A button that shows only a mark.
-fn mark_button(mark: &'static str, label: Signal<String>, act: Callback<()>) -> AnyView {
-    view! { <button class="quiet mark" aria-label=label title=label on:click=move |_| act.run(())>{mark}</button> }.into_any()
-}
-
-fn section(title: Signal<String>, is_open: RwSignal<bool>, contents: AnyView) -> AnyView {
-    let toggle = move |event: web_sys::Event| {
-        is_open.set(event_target::<web_sys::Element>(&event).has_attribute("open"))
-    };
-    view! { <details class="shelf" open=is_open on:toggle=toggle><summary>{title}</summary>{contents}</details> }.into_any()
-}
-
 #[component]
 pub fn Sequences() -> impl IntoView {
     let [has_frames, has_sequences] = Shelves::get().is_open;
     [
-        section(t!("Saved frames", "已保存的帧"), has_frames, frames::list()),
-        section(t!("Sequences", "序列"), has_sequences, editor::editor()),
+        fold("shelf", t!("Saved frames", "已保存的帧"), has_frames, frames::list),
+        fold("shelf", t!("Sequences", "序列"), has_sequences, editor::editor),
     ]
 }

@@ -10,8 +10,11 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-pub use views::{AutomationTab, EchoSetting, PollingTab, SimulateButton, StartPollingButton};
+pub use views::{
+    AutomationTab, EchoSetting, PollingTab, SimulateButton, StartPollingButton, simulate, toggle_polling,
+};
 
+use super::clearance;
 use super::clock::{self, Alarm};
 use super::connection::{Connection, Status};
 use super::notices::{Level, Notice, Notices};
@@ -154,7 +157,7 @@ impl Station {
         let far = self.far.read_value().as_ref().and_then(FarEnd::deadline);
         let core = self.core.read_value();
         self.alarm.read_value().set(earliest([core.deadline(), far]));
-        clock::keep_clear(core.next_write().filter(|_| !connection.is_simulated.get_untracked()));
+        clearance::keep_clear(core.next_write().filter(|_| !connection.is_simulated.get_untracked()));
         outcome
     }
 

@@ -7,12 +7,12 @@ use crate::definition::Protocol;
 use crate::devices::{Role, host_only_asks};
 use crate::exchange::Plan;
 use crate::text::Text;
-use crate::web::app::{Side, SideTab};
 use crate::web::clock;
 use crate::web::connection::Connection;
 use crate::web::notices::Level;
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
+use crate::web::side::{Side, SideTab};
 
 impl Station {
     /// The plan of the protocol in use. A view can follow it.

@@ -5,10 +5,10 @@ use leptos::prelude::*;
 use super::{Station, forget, tell};
 use crate::exchange::Rules;
 use crate::text::Text;
-use crate::web::app::{Side, SideTab};
 use crate::web::notices::Level;
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
+use crate::web::side::{Side, SideTab};
 
 impl Station {
     /// The rules of the protocol in use. A view can follow them.

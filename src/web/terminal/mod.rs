@@ -17,7 +17,7 @@ use super::log::LogToolbar;
 use super::persist::persisted;
 use super::service::Service;
 use super::transfer::TransferButtons;
-use super::widgets::{Check, choice};
+use super::widgets::{Check, choice, whole_number};
 use crate::charset::Charset;
 use crate::terminal::{Ending, Pacing, Split};
 
@@ -98,24 +98,6 @@ fn setting_check(label: Signal<String>, setting: Setting<bool>) -> AnyView {
 fn setting_number(label: Signal<String>, least: u32, setting: Setting<u32>) -> AnyView {
     let value = Signal::derive(move || *setting(&mut settings()));
     whole_number(label, least, value, Callback::new(move |number| change(setting, number)))
-}
-
-/// What is no whole number from `least` up is not taken, and the value in use comes back.
-pub fn whole_number(
-    label: Signal<String>,
-    least: u32,
-    value: Signal<u32>,
-    on_change: Callback<u32>,
-) -> AnyView {
-    let change = move |event| {
-        let input: web_sys::HtmlInputElement = event_target(&event);
-        match input.value().parse() {
-            Ok(number) if number >= least => on_change.run(number),
-            _ => input.set_value(&value.get_untracked().to_string()),
-        }
-    };
-    view! { <input type="number" class="number" min=least aria-label=label title=label prop:value=move || value.get().to_string() on:change=change /> }
-        .into_any()
 }
 
 fn text_or_hex() -> Vec<(bool, Signal<String>)> {

@@ -12,7 +12,7 @@ use crate::text::{Text, excerpt};
 use crate::web::connection::Connection;
 use crate::web::persist::persisted;
 use crate::web::raw_tools::{AppendChecksum, with_checksum};
-use crate::web::sequences::save_button;
+use crate::web::sequences::save_frame;
 use crate::web::service::Service;
 use crate::web::station::Station;
 use crate::web::widgets::{Fault, Select};
@@ -198,7 +198,9 @@ pub fn SendForm() -> impl IntoView {
                 <Select label=t!("History", "历史") choices value=String::new() on_change=pick />
                 <span class="hint">{move || blocked.read().as_ref().map(say)}</span>
                 <span class="spacer"></span>
-                {save_button(Signal::derive(move || this.frame()))}
+                <button disabled=move || this.frame().is_none() on:click=move |_| untrack(|| this.frame()).into_iter().for_each(save_frame)>
+                    {t!("Save frame", "保存帧")}
+                </button>
                 <SendFile />
             </div>
         </div>

@@ -8,7 +8,9 @@ use web_sys::Blob;
 use crate::capture::export::{Exporter, Format};
 use crate::capture::filter::Filter;
 use crate::web::browser;
+use crate::web::dialogs::Dialogs;
 use crate::web::filter::Filtering;
+use crate::web::notices::Notices;
 use crate::web::recorder::Recorder;
 use crate::web::service::Service;
 use crate::web::units;
@@ -44,13 +46,14 @@ async fn export(format: Format, expression: String) {
     let (recorder, name) = (Recorder::get(), file_name(format.extension()));
     let (protocol, has_instants) =
         (recorder.capture().protocol().clone(), recorder.info.read_untracked().has_instants);
-    let (parts, mut bytes, mut filter) =
-        (Array::new(), Vec::new(), Filter::parse(&expression, &protocol).ok());
+    let filter = Filter::parse(&expression, &protocol).map_err(|error| error.text(&expression));
+    let Some(mut filter) = Notices::get().report(filter) else { return };
+    let (parts, mut bytes) = (Array::new(), Vec::new());
     let mut exporter = Exporter::new(format, &protocol, has_instants, &mut bytes);
     let is_whole = recorder
         .scan_all(text!("Exporting", "正在导出"), &mut |capture, row| {
             let requests = |index| capture.row(index);
-            match filter.as_mut().is_none_or(|filter| filter.matches(&protocol, &row, &requests)) {
+            match filter.matches(&protocol, &row, &requests) {
                 true => exporter.row(&protocol, &row, &requests, &mut bytes),
                 false => exporter.skip(&row),
             }
@@ -66,12 +69,8 @@ async fn export(format: Format, expression: String) {
 }
 
 #[component]
-pub fn ExportButton() -> impl IntoView {
-    let (is_open, recorder) = (RwSignal::new(false), Recorder::get());
-    let is_empty = Memo::new(move |_| {
-        recorder.changed.track();
-        recorder.capture().row_count() == 0
-    });
+pub fn ExportDialog() -> impl IntoView {
+    let is_open = Dialogs::get().export;
     let contents = move || {
         let (expression, is_filtered) = (Filtering::get().applied.get(), RwSignal::new(true));
         let label = words(text!("Only the rows that pass the filter", "仅导出符合筛选条件的行"));
@@ -89,8 +88,5 @@ pub fn ExportButton() -> impl IntoView {
         };
         (check, Format::ALL.into_iter().map(button).collect_view())
     };
-    view! {
-        <button disabled=is_empty on:click=move |_| is_open.set(true)>{t!("Export", "导出")}</button>
-        <Dialog title=t!("Export the capture", "导出记录") is_open>{contents}</Dialog>
-    }
+    view! { <Dialog title=t!("Export the capture", "导出记录") is_open>{contents}</Dialog> }
 }

@@ -3,7 +3,7 @@
 use js_sys::{Array, Uint8Array};
 use leptos::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
-use web_sys::{DataTransfer, File};
+use web_sys::File;
 
 use crate::capture::import::{Format, HEAD_BYTES, ImportError, Importer, Report, check_size};
 use crate::capture::{Content, Record};
@@ -42,7 +42,6 @@ pub struct Import {
     pub(super) capture: RwSignal<Option<String>>,
     pub(super) outcome: RwSignal<Outcome>,
     pub(super) is_open: RwSignal<bool>,
-    pub(super) is_file_above: RwSignal<bool>,
 }
 
 impl Service for Import {
@@ -53,7 +52,6 @@ impl Service for Import {
             capture: RwSignal::new(None),
             outcome: RwSignal::default(),
             is_open: RwSignal::new(false),
-            is_file_above: RwSignal::new(false),
         }
     }
 }
@@ -65,23 +63,6 @@ enum Failure {
 }
 
 impl Import {
-    pub(super) fn file(self, file: File) {
-        self.begin(file, None);
-    }
-
-    /// Imports the first file that was dropped or pasted, and returns whether there is one.
-    pub fn files(self, data: &DataTransfer) -> bool {
-        let files = data.files();
-        if files.as_ref().is_some_and(|files| files.length() > 1) {
-            let text = text!(
-                "A capture is one file, so only the first was taken.",
-                "一个记录对应一个文件，因此只导入了第一个。"
-            );
-            Notices::get().show(Notice::on("files", Level::Advice, text));
-        }
-        files.and_then(|files| files.get(0)).map(|file| self.file(file)).is_some()
-    }
-
     pub fn text(self, text: &str, format: Option<Format>) {
         let name = untrack(|| say(&text!("Pasted text", "粘贴的文本")));
         if let Ok(file) = File::new_with_str_sequence(&Array::of1(&text.into()), &name) {
@@ -93,7 +74,7 @@ impl Import {
         self.file.get_value().into_iter().for_each(|file| self.begin(file, format));
     }
 
-    fn begin(self, file: File, format: Option<Format>) {
+    pub fn begin(self, file: File, format: Option<Format>) {
         let (notices, name) = (Notices::get(), excerpt(&file.name()));
         let refusal = check_size(file.size() as u64)
             .map_err(|error| error.cause)

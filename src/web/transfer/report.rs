@@ -46,6 +46,5 @@ pub fn ImportDialog() -> impl IntoView {
     };
     view! {
         <Dialog title=t!("Import report", "导入报告") is_open=import.is_open class="wide">{contents}</Dialog>
-        <p class="drop-hint" hidden=move || !import.is_file_above.get()>{t!("Drop the file to import it", "松开即可导入文件")}</p>
     }
 }

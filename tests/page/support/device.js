@@ -1,4 +1,5 @@
 // The device's end of a virtual adapter. See scripts/virtual-serial.
+// @ts-nocheck -- the benchmarks, which are type-checked, import this
 
 import { once } from "node:events";
 import net from "node:net";
@@ -10,11 +11,14 @@ export const spaced = (buffer) => buffer.toString("hex").toUpperCase().replaceAl
 export class Device {
   #chunks = [];
 
+  constructor(number) {
+    this.socket = net.connect({ host: "127.0.0.1", port: 7000 + number, noDelay: true });
+    this.socket.on("data", (chunk) => this.#chunks.push(chunk));
+  }
+
   /** Plugs in adapter `number`, 0 to 3. */
   static async plug(number = 0) {
-    const device = new Device();
-    device.socket = net.connect({ host: "127.0.0.1", port: 7000 + number, noDelay: true });
-    device.socket.on("data", (chunk) => device.#chunks.push(chunk));
+    const device = new Device(number);
     await once(device.socket, "connect");
     return device;
   }

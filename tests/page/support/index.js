@@ -1,4 +1,5 @@
 // The fixtures of every page test. A test fails if the page throws, or asks another origin for anything.
+// @ts-nocheck -- the benchmarks, which are type-checked, import this
 
 import fs from "node:fs";
 import { test as base, expect } from "@playwright/test";

@@ -2,29 +2,34 @@
 
 use leptos::prelude::*;
 
-use crate::web::app::{Side, SideTab};
 use crate::web::connection::Connection;
+use crate::web::deferred;
 use crate::web::notices::Notices;
 use crate::web::service::Service;
+use crate::web::side::{Side, SideTab};
 use crate::web::station::{Station, report};
 use crate::web::widgets::Check;
 
+pub fn simulate() {
+    let station = Station::get();
+    report(station.simulate().map(|()| match station.protocol().shapes.is_empty() {
+        true => Notices::get().info(text!(
+            "With no protocol, the simulated device sends back what you send.",
+            "未选择协议时，模拟设备会原样返回你发送的内容。"
+        )),
+        false => Side::get().show(SideTab::Panel),
+    }));
+}
+
+pub fn toggle_polling() {
+    let station = Station::get();
+    if station.is_polling() { station.stop_polling() } else { report(station.start_polling()) }
+}
+
 #[component]
 pub fn SimulateButton() -> impl IntoView {
-    let station = Station::get();
-    let simulate = move || {
-        station.simulate()?;
-        match station.protocol().shapes.is_empty() {
-            true => Notices::get().info(text!(
-                "With no protocol, the simulated device sends back what you send.",
-                "未选择协议时，模拟设备会原样返回你发送的内容。"
-            )),
-            false => Side::get().show(SideTab::Panel),
-        }
-        Ok(())
-    };
     view! {
-        <button class:active=Connection::get().is_simulated on:click=move |_| report(untrack(simulate))
+        <button class:active=Connection::get().is_simulated on:click=|_| deferred::run(|parts| (parts.simulate)())
             title=t!("Play both ends of the line in the page, with no hardware", "在页面中模拟线路两端，无需硬件")>
             {t!("Simulate", "模拟")}
         </button>
@@ -34,13 +39,11 @@ pub fn SimulateButton() -> impl IntoView {
 /// It stays enabled while it cannot start, so that a click can say why.
 #[component]
 pub fn StartPollingButton() -> impl IntoView {
-    let station = Station::get();
+    let is_polling = || deferred::here().is_some_and(|parts| (parts.is_polling)());
     let (start, stop) = (t!("Start polling", "开始轮询"), t!("Stop polling", "停止轮询"));
-    let toggle =
-        move || if station.is_polling() { station.stop_polling() } else { report(station.start_polling()) };
     view! {
-        <button class="poll" class:active=move || station.is_polling() on:click=move |_| untrack(toggle)>
-            {move || if station.is_polling() { stop.get() } else { start.get() }}
+        <button class="poll" class:active=is_polling on:click=|_| deferred::run(|parts| (parts.toggle_polling)())>
+            {move || if is_polling() { stop.get() } else { start.get() }}
         </button>
     }
 }

@@ -11,18 +11,18 @@ use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::HtmlInputElement;
 
-pub use bar::{EchoSetting, SimulateButton, StartPollingButton};
+pub use bar::{EchoSetting, SimulateButton, StartPollingButton, simulate, toggle_polling};
 
 use super::Station;
 use crate::definition::Protocol;
 use crate::text::{Text, excerpt};
-use crate::web::clock;
 use crate::web::connection::{Connection, Status};
 use crate::web::notices::Notices;
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::widgets::Tabs;
 use crate::web::words::say;
+use crate::web::{clearance, clock};
 
 const REFRESH_MS: f64 = 250.0;
 
@@ -59,7 +59,7 @@ fn heartbeat() -> RwSignal<()> {
                 beat.set(());
             }
             clock::sleep(REFRESH_MS).await;
-            clock::lull().await;
+            clearance::lull().await;
         }
     });
     beat
@@ -90,12 +90,6 @@ fn button(class: &'static str, label: Signal<String>, act: impl Fn() + Send + Sy
             .into_any()
     }
     build(class, label, Callback::new(move |()| act()))
-}
-
-/// A button that shows only a sign.
-fn sign_button(sign: &'static str, label: Signal<String>, act: Callback<()>) -> AnyView {
-    view! { <button type="button" class="quiet" aria-label=label title=label on:click=move |_| untrack(|| act.run(()))>{sign}</button> }
-        .into_any()
 }
 
 fn labelled(label: Signal<String>, control: AnyView) -> AnyView {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{blocked_note, button, list, message_label, number, paragraph, sign_button};
+use super::{blocked_note, button, list, message_label, number, paragraph};
 use crate::definition::Sender;
 use crate::exchange::{Plan, PlanEntry};
 use crate::hex;
@@ -12,7 +12,7 @@ use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::station::Station;
 use crate::web::station::polling::why_no_plan;
-use crate::web::widgets::{Check, Dialog, Fault, Labelled, Select};
+use crate::web::widgets::{Check, Dialog, Fault, Labelled, Select, sign_button};
 
 /// A frame is composed apart from the plan, so that a running plan never sends it half typed.
 #[derive(Clone, Copy)]

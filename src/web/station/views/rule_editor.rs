@@ -1,7 +1,6 @@
 //! One rule's request, conditions and reply. Each change is in use at once.
 
 use leptos::prelude::*;
-use serde_json::Value as Json;
 
 use super::rules::Slot;
 use super::{labelled, line, number};
@@ -9,15 +8,11 @@ use crate::codec::form::{Form, Input};
 use crate::definition::{MessageId, Protocol};
 use crate::exchange::{Rule, field_names};
 use crate::text::Text;
-use crate::web::composer::{Draft, DraftFields};
+use crate::web::composer::{Draft, DraftFields, as_typed};
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::widgets::Select;
 use crate::web::words::{say, words};
-
-pub fn typed(value: &Json) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
-}
 
 #[derive(Clone)]
 struct FieldInfo {
@@ -134,7 +129,7 @@ fn group(title: Signal<String>, controls: Vec<AnyView>) -> AnyView {
 
 fn condition(slot: Slot, FieldInfo { name, label, mut choices }: FieldInfo) -> AnyView {
     let key = name.clone();
-    let value = part(slot, move |rule| rule.when.get(&key).map(typed).unwrap_or_default());
+    let value = part(slot, move |rule| rule.when.get(&key).map(as_typed).unwrap_or_default());
     let set = move |wanted: String| {
         slot.change(&|rule| match wanted.is_empty() {
             true => drop(rule.when.shift_remove(&name)),

@@ -2,14 +2,15 @@
 
 use leptos::prelude::*;
 
-use super::rule_editor::{editor, typed};
-use super::{blocked_note, button, list, message_label, paragraph, sign_button};
+use super::rule_editor::editor;
+use super::{blocked_note, button, list, message_label, paragraph};
 use crate::exchange::{Rule, Rules};
 use crate::text::{Text, excerpt};
+use crate::web::composer::as_typed;
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::station::{Station, report};
-use crate::web::widgets::{Check, Fault};
+use crate::web::widgets::{Check, Fault, sign_button};
 use crate::web::words::say;
 
 pub fn change_rules(change: &dyn Fn(&mut Vec<Rule>)) {
@@ -84,7 +85,7 @@ pub fn rules() -> AnyView {
 
 fn summary(rule: &Rule) -> Text {
     let mut parts: Vec<_> =
-        rule.conditions().map(|(name, value)| format!("{name} = {}", excerpt(&typed(value)))).collect();
+        rule.conditions().map(|(name, value)| format!("{name} = {}", excerpt(&as_typed(value)))).collect();
     parts.push(format!("→ {}", message_label(&Protocols::get().current.read(), &rule.reply)));
     let (words, delay) = (parts.join(" · "), rule.delay_ms);
     if delay == 0 {

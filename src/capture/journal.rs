@@ -6,6 +6,8 @@ use super::record::{Content, Record};
 use crate::line::{Direction, Time};
 
 pub const JOURNAL_VERSION: u32 = 1;
+/// A tag, a time and a size at their longest.
+pub const MOST_OVERHEAD: usize = 21;
 
 const HAS_TIME: u8 = 0x80;
 const BYTES: u8 = 0x00;
@@ -13,7 +15,9 @@ const IDLE: u8 = 0x10;
 const TICK: u8 = 0x20;
 const TIMEOUT: u8 = 0x30;
 const LINE: u8 = 0x40;
-const DIRECTIONS: [Option<Direction>; 3] = [None, Some(Direction::Rx), Some(Direction::Tx)];
+const NO_DIRECTION: u8 = 0;
+const RX: u8 = 1;
+const TX: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the stored capture is damaged at byte {at} of a block")]
@@ -23,7 +27,11 @@ pub struct DamagedJournal {
 
 /// Times are stored as steps from `last_time`, which is 0 at the start of each block.
 pub fn write(record: &Record, last_time: &mut Time, out: &mut Vec<u8>) {
-    let code = |direction| DIRECTIONS.iter().position(|known| known == direction).unwrap_or_default() as u8;
+    let code = |direction: &Option<Direction>| match direction {
+        None => NO_DIRECTION,
+        Some(Direction::Rx) => RX,
+        Some(Direction::Tx) => TX,
+    };
     let (tag, body): (u8, Cow<[u8]>) = match &record.content {
         Content::Bytes(direction, bytes) => (BYTES | code(direction), Cow::Borrowed(bytes)),
         Content::Idle(direction) => (IDLE | code(direction), Cow::default()),
@@ -68,7 +76,13 @@ fn read_record<'a>(tag: u8, rest: &mut &'a [u8], last_time: &mut Time) -> Option
         *last_time = last_time.wrapping_add((step >> 1) as i64 ^ -((step & 1) as i64));
     }
     let size = usize::try_from(read_number(rest)?).ok()?;
-    let (body, direction) = (rest.split_off(..size)?, *DIRECTIONS.get(usize::from(tag & 0x0F))?);
+    let body = rest.split_off(..size)?;
+    let direction = match tag & 0x0F {
+        NO_DIRECTION => None,
+        RX => Some(Direction::Rx),
+        TX => Some(Direction::Tx),
+        _ => return None,
+    };
     let content = match tag & 0x70 {
         BYTES => Content::Bytes(direction, body.into()),
         IDLE => Content::Idle(direction),

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::row::{Requests, RowRef};
-use crate::codec::{Decoded, Node, Value};
+use crate::codec::{Decoded, Node, Status, Value, Verdict};
 use crate::definition::{Extent, Field, IntFormat, Key, Kind, Meaning, Protocol, Scalar, Scale, Wire};
 
 /// A named field of one binding.
@@ -119,6 +119,16 @@ pub fn is_sequence_number(name: &str) -> bool {
     has_word(name, &["seq", "sequence", "transaction", "tid"])
 }
 
+#[inline(always)]
+fn good_binding(row: &RowRef) -> Option<usize> {
+    match row.row.verdict() {
+        Some(Verdict { status: Status::Ok | Status::Warning, binding: Some(binding) }) => {
+            Some(binding.into())
+        }
+        _ => None,
+    }
+}
+
 /// A row, decoded at most once and only if some field needs it.
 pub struct Subject<'a> {
     pub protocol: &'a Protocol,
@@ -134,7 +144,7 @@ impl<'a> Subject<'a> {
 
     /// `None` unless the row is a frame whose fields can be believed.
     pub fn binding(&self) -> Option<usize> {
-        self.row.row.verdict().filter(|verdict| verdict.status.is_good())?.binding.map(usize::from)
+        good_binding(&self.row)
     }
 
     pub fn needs_request(&self) -> bool {
@@ -192,17 +202,26 @@ impl Locator {
         Self { steps: path.split(['.', '[']).map(step).collect(), access }
     }
 
-    fn access(&self, subject: &Subject) -> &Access {
-        subject.binding().and_then(|binding| self.access.get(binding)).unwrap_or(&Access::Absent)
+    #[inline(always)]
+    fn access(&self, row: &RowRef) -> &Access {
+        match good_binding(row) {
+            Some(binding) if binding < self.access.len() => &self.access[binding],
+            _ => &Access::Absent,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_absent(&self, row: &RowRef) -> bool {
+        matches!(self.access(row), Access::Absent)
     }
 
     pub fn must_decode(&self, subject: &Subject) -> bool {
-        matches!(self.access(subject), Access::Decode)
+        matches!(self.access(&subject.row), Access::Decode)
     }
 
     /// Whether `test` holds for some value at the path. A list has as many values as items.
     pub fn any(&self, subject: &Subject, test: &mut dyn FnMut(&Value) -> bool) -> bool {
-        match self.access(subject) {
+        match self.access(&subject.row) {
             Access::Absent => false,
             Access::Direct(at, format, scalar) => {
                 let raw = subject

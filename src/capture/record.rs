@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use crate::line::{Direction, LineEvent, Time};
 
+/// Each has its own framer. Where all end at once they end in this order, a request before its reply.
+pub const DIRECTIONS: [Option<Direction>; 3] = [None, Some(Direction::Tx), Some(Direction::Rx)];
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record<'a> {
     pub time: Option<Time>,
@@ -46,7 +49,6 @@ impl<'a> Record<'a> {
 
     /// What follows the last record of an input, so that every byte is in a row.
     pub fn ending() -> [Self; 3] {
-        [None, Some(Direction::Tx), Some(Direction::Rx)]
-            .map(|direction| Self { time: None, content: Content::Idle(direction) })
+        DIRECTIONS.map(|direction| Self { time: None, content: Content::Idle(direction) })
     }
 }

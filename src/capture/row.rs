@@ -40,73 +40,73 @@ pub struct Row {
 }
 
 impl Row {
-    pub(super) fn line(time: Option<Time>) -> Self {
-        Self {
-            time: time.unwrap_or(NO_TIME),
-            end: 0,
-            interval: NO_INTERVAL,
-            binding: NO_BINDING,
-            rows_after_request: 0,
-            kind: RowKind::Line,
-            direction: None,
-            breach: None,
-            is_before_idle: false,
-        }
-    }
+    /// A line event with no time. Other rows start from it.
+    const BLANK: Self = Self {
+        time: NO_TIME,
+        end: 0,
+        interval: NO_INTERVAL,
+        binding: NO_BINDING,
+        rows_after_request: 0,
+        kind: RowKind::Line,
+        direction: None,
+        breach: None,
+        is_before_idle: false,
+    };
 
+    #[inline(always)]
     pub(super) fn bytes(
         index: usize,
         time: Option<Time>,
         direction: Option<Direction>,
         verdict: Verdict,
-        relation: Relation,
+        relation: &Relation,
     ) -> Self {
         Self {
-            interval: relation
-                .interval
-                .and_then(|interval| u32::try_from(interval).ok())
-                .unwrap_or(NO_INTERVAL),
+            time: time.unwrap_or(NO_TIME),
+            interval: match relation.interval {
+                Some(interval @ 0..=0xFFFF_FFFF) => interval as u32,
+                _ => NO_INTERVAL,
+            },
             binding: verdict.binding.unwrap_or(NO_BINDING),
-            rows_after_request: relation
-                .request
-                .and_then(|(row, _)| u16::try_from(index - row).ok())
-                .unwrap_or(0),
+            rows_after_request: match relation.request {
+                Some(request) if index - request <= 0xFFFF => (index - request) as u16,
+                _ => 0,
+            },
             kind: RowKind::Bytes(verdict.status),
             direction,
             breach: relation.breach,
-            ..Self::line(time)
+            ..Self::BLANK
         }
     }
 
     pub(super) fn timeout(index: usize, expired: Expired) -> Self {
         let relation =
-            Relation { request: Some((expired.row, 0)), interval: Some(expired.waited), breach: None };
+            Relation { request: Some(expired.row), interval: Some(expired.waited), ..Relation::default() };
         Self {
             kind: RowKind::Timeout,
-            ..Self::bytes(index, Some(expired.time), None, expired.verdict, relation)
+            ..Self::bytes(index, Some(expired.time), None, expired.verdict, &relation)
         }
     }
 
     /// When the row's first byte arrived.
+    #[inline(always)]
     pub fn time(&self) -> Option<Time> {
-        Some(self.time).filter(|&time| time != NO_TIME)
-    }
-
-    fn binding(&self) -> Option<u16> {
-        Some(self.binding).filter(|&binding| binding != NO_BINDING)
+        if self.time == NO_TIME { None } else { Some(self.time) }
     }
 
     /// `None` for a timeout or a line event.
+    #[inline(always)]
     pub fn verdict(&self) -> Option<Verdict> {
-        match self.kind {
-            RowKind::Bytes(status) => Some(Verdict { status, binding: self.binding() }),
-            RowKind::Timeout | RowKind::Line => None,
-        }
+        if let RowKind::Bytes(_) = self.kind { Some(self.subject()) } else { None }
     }
 
     /// The verdict that names the row's message; for a timeout, that of the request.
+    #[inline(always)]
     pub fn subject(&self) -> Verdict {
-        self.verdict().unwrap_or(Verdict { status: Status::Ok, binding: self.binding() })
+        Verdict {
+            status: if let RowKind::Bytes(status) = self.kind { status } else { Status::Ok },
+            binding: if self.binding == NO_BINDING { None } else { Some(self.binding) },
+        }
     }
 
     /// `ok`, `warning`, `bad`, `noise`, `timeout` or `event`.
@@ -142,8 +142,9 @@ pub struct RowRef<'a> {
 
 impl<'a> RowRef<'a> {
     /// Empty for a timeout or a line event.
+    #[inline(always)]
     pub fn bytes(&self) -> &'a [u8] {
-        if self.row.kind == RowKind::Line { &[] } else { self.stored }
+        if let RowKind::Line = self.row.kind { &[] } else { self.stored }
     }
 
     pub fn line_event(&self) -> Option<LineEvent> {
@@ -151,15 +152,19 @@ impl<'a> RowRef<'a> {
     }
 
     /// The row that this one answers, or whose timeout it is.
+    #[inline(always)]
     pub fn request(&self) -> Option<usize> {
-        (self.row.rows_after_request > 0).then(|| self.index - usize::from(self.row.rows_after_request))
+        match self.row.rows_after_request {
+            0 => None,
+            rows => Some(self.index - usize::from(rows)),
+        }
     }
 
     /// `request` finds the row of that index, for a reply that cannot be read alone. Any row has notes.
     pub fn decode<'p, 'r>(
         &self,
         protocol: &'p Protocol,
-        request: impl FnOnce(usize) -> Option<RowRef<'r>>,
+        request: &dyn Fn(usize) -> Option<RowRef<'r>>,
     ) -> Decoded<'p> {
         let interval = self.row.interval().unwrap_or_default();
         let Some(verdict) = self.row.verdict() else {
@@ -191,6 +196,28 @@ impl<'a> RowRef<'a> {
             "notes": decoded.notes.iter().map(Text::to_string).collect::<Vec<_>>(),
             "hex": hex::format(self.bytes()),
         })
+    }
+}
+
+/// A row that is held outside any page.
+pub(super) struct OwnedRow {
+    pub index: usize,
+    pub row: Row,
+    stored: Vec<u8>,
+}
+
+impl OwnedRow {
+    pub fn new(row: &RowRef) -> Self {
+        Self { index: row.index, row: row.row, stored: row.stored.to_vec() }
+    }
+
+    pub fn line(index: usize, time: Option<Time>, event: &LineEvent) -> Self {
+        let row = Row { time: time.unwrap_or(NO_TIME), ..Row::BLANK };
+        Self { index, row, stored: serde_json::to_vec(event).unwrap_or_default() }
+    }
+
+    pub fn borrow(&self) -> RowRef<'_> {
+        RowRef { index: self.index, row: self.row, stored: &self.stored }
     }
 }
 

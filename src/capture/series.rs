@@ -69,9 +69,16 @@ pub fn plottable(protocol: &Protocol) -> Vec<(&Message, String, &Text)> {
 
 /// The lowest and the highest, in their order on the line.
 fn extremes(points: &[Point]) -> Option<[Point; 2]> {
-    let low = *points.iter().min_by(|a, b| a.y.total_cmp(&b.y))?;
-    let high = *points.iter().max_by(|a, b| a.y.total_cmp(&b.y))?;
-    Some(if low.row <= high.row { [low, high] } else { [high, low] })
+    let mut low = points.first()?;
+    let mut high = low;
+    for point in points {
+        if point.y < low.y {
+            low = point;
+        } else if point.y >= high.y {
+            high = point;
+        }
+    }
+    Some(if low.row <= high.row { [*low, *high] } else { [*high, *low] })
 }
 
 impl Series {
@@ -110,15 +117,20 @@ impl Series {
     }
 
     /// Takes the next row, whatever it is.
+    #[inline(always)]
     pub fn feed(&mut self, protocol: &Protocol, row: &RowRef, requests: Requests) {
-        let mut y = None;
-        self.locator.any(&Subject::new(protocol, *row, &|index| requests(index)), &mut |value| {
+        if !self.locator.is_absent(row) {
+            self.read(&Subject::new(protocol, *row, &|index| requests(index)));
+        }
+    }
+
+    fn read(&mut self, subject: &Subject) {
+        let (row, mut y) = (&subject.row, None);
+        self.locator.any(subject, &mut |value| {
             y = plotted(value);
             y.is_some()
         });
-        let Some(y) =
-            y.filter(|_| self.filter.as_mut().is_none_or(|filter| filter.matches(protocol, row, requests)))
-        else {
+        let Some(y) = y.filter(|_| self.filter.as_mut().is_none_or(|filter| filter.holds(subject))) else {
             return;
         };
         let x = match (*self.is_timed.get_or_insert(row.row.time().is_some()), row.row.time()) {
@@ -136,7 +148,7 @@ impl Series {
         }
         let pair = extremes(&self.points[self.settled..]);
         self.points.truncate(self.settled);
-        self.points.extend(pair.into_iter().flatten());
+        self.points.extend_from_slice(pair.as_ref().map_or(&[], |pair| pair));
         if self.points.len() >= MOST_POINTS {
             self.points = self.points.chunks(4).filter_map(extremes).flatten().collect();
             self.group *= 2;

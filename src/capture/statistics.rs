@@ -1,10 +1,8 @@
 //! Counts over a whole capture, kept as its rows appear.
 
-use std::collections::BTreeMap;
-
 use super::row::{RowKind, RowRef};
 use crate::codec::Status;
-use crate::definition::{MessageId, Protocol};
+use crate::definition::{Binding, MessageId, Protocol};
 use crate::line::{Direction, Time};
 
 /// Bytes of no known direction count as received.
@@ -18,10 +16,8 @@ pub struct Statistics {
     pub bad: u64,
     pub noise_bytes: u64,
     pub timeouts: u64,
-    /// By [`MessageId`], as far as any has been seen.
+    /// By [`MessageId`]; empty until one has been seen.
     pub messages: Vec<MessageStatistics>,
-    /// The rows and messages of the latest unanswered requests, to which replies add their latency.
-    requests: [Option<(usize, MessageId)>; 16],
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,8 +27,9 @@ pub struct MessageStatistics {
     pub errors: u64,
     pub timeouts: u64,
     pub breaches: u64,
-    /// How often each latency was seen, in microseconds cut to three digits, which bounds the memory.
-    latencies: BTreeMap<Time, u64>,
+    /// Each latency in order, and how often it was seen. Microseconds are cut to three digits, which
+    /// bounds the memory.
+    latencies: Vec<(Time, u64)>,
 }
 
 impl Statistics {
@@ -41,7 +38,9 @@ impl Statistics {
             size as u64;
     }
 
-    pub(super) fn count_row(&mut self, protocol: &Protocol, row: &RowRef) {
+    /// Only the first of several replies measures how quickly its request was answered.
+    #[inline(always)]
+    pub(super) fn count_row(&mut self, protocol: &Protocol, row: &RowRef, first_reply_to: Option<MessageId>) {
         match (row.row.kind, row.row.direction) {
             (RowKind::Bytes(Status::Bad), _) => self.bad += 1,
             (RowKind::Bytes(Status::Noise), _) => self.noise_bytes += row.bytes().len() as u64,
@@ -50,10 +49,10 @@ impl Statistics {
             (RowKind::Timeout, _) => self.timeouts += 1,
             (RowKind::Line, _) => {}
         }
-        let Some(message) = row.row.subject().binding(protocol).and_then(|binding| binding.message) else {
+        let Some(&Binding { message: Some(message), .. }) = row.row.subject().binding(protocol) else {
             return;
         };
-        if self.messages.len() < protocol.messages.len() {
+        if self.messages.is_empty() {
             self.messages.resize_with(protocol.messages.len(), MessageStatistics::default);
         }
         let own = &mut self.messages[message];
@@ -61,45 +60,37 @@ impl Statistics {
         match row.row.kind {
             RowKind::Timeout => own.timeouts += 1,
             RowKind::Bytes(Status::Bad) => own.errors += 1,
-            _ => {
-                own.count += 1;
-                self.count_exchange(protocol, message, row);
-            }
+            _ => own.count += 1,
         }
-    }
-
-    fn count_exchange(&mut self, protocol: &Protocol, message: MessageId, row: &RowRef) {
-        match (row.request(), row.row.latency()) {
-            (Some(request), Some(latency)) => {
-                let is_request =
-                    |slot: &&mut Option<(usize, MessageId)>| slot.is_some_and(|(row, _)| row == request);
-                // Only the first of several replies measures how quickly the request was answered.
-                let Some((_, asked)) = self.requests.iter_mut().find(is_request).and_then(Option::take)
-                else {
-                    return;
-                };
-                let step = 10_i64.pow(latency.max(1).ilog10().saturating_sub(2));
-                *self.messages[asked].latencies.entry(latency / step * step).or_default() += 1;
-            }
-            (None, _) if protocol.messages[message].reply.is_some() => {
-                if let Some(free_or_oldest) = self.requests.iter_mut().min() {
-                    *free_or_oldest = Some((row.index, message));
-                }
-            }
-            _ => {}
+        if let Some(asked) = first_reply_to
+            && let Some(latency) = row.row.latency()
+        {
+            self.messages[asked].count_latency(latency);
         }
     }
 }
 
 impl MessageStatistics {
+    fn count_latency(&mut self, exact: Time) {
+        let (mut digits, mut step) = (exact, 1);
+        while digits >= 1000 {
+            (digits, step) = (digits / 10, step * 10);
+        }
+        let latency = digits * step;
+        let place = self.latencies.partition_point(|(known, _)| *known < latency);
+        match self.latencies.get_mut(place) {
+            Some((known, count)) if *known == latency => *count += 1,
+            _ => self.latencies.insert(place, (latency, 1)),
+        }
+    }
+
     /// The latency that `share` of the replies to this message stay within: 0 gives the least, 0.5 the median.
     pub fn latency(&self, share: f64) -> Option<Time> {
-        let rank = (self.latencies.values().sum::<u64>() as f64 * share).ceil() as u64;
-        let mut seen = 0;
-        let reaches_rank = |(_, count): &(&Time, &u64)| {
-            seen += **count;
-            seen >= rank
-        };
-        self.latencies.iter().find(reaches_rank).map(|(latency, _)| *latency)
+        let replies: u64 = self.latencies.iter().map(|(_, count)| count).sum();
+        let (rank, mut seen) = ((replies as f64 * share).ceil() as u64, 0);
+        self.latencies.iter().find_map(|(latency, count)| {
+            seen += count;
+            (seen >= rank).then_some(*latency)
+        })
     }
 }

@@ -1,29 +1,44 @@
 //! Records in, rows out: one framer for each direction, and the pairing of what they find.
 //! Live, stored and imported data all pass through here, so they all give the same rows.
 
-use std::collections::VecDeque;
-
-use super::record::{Content, Record};
-use super::row::{Row, RowRef};
-use crate::codec::{Expecting, Framer, Verdict};
-use crate::definition::Protocol;
-use crate::exchange::{Expired, Pairing, Seen};
+use super::record::{Content, DIRECTIONS, Record};
+use super::row::{OwnedRow, Row, RowRef};
+use crate::codec::{Expecting, Framer, Status, Verdict};
+use crate::definition::{MessageId, Protocol};
+use crate::exchange::{Expired, Pairing, Relation, Seen};
 use crate::line::{Direction, LineEvent, Time, milliseconds};
 
-const DIRECTIONS: [Option<Direction>; 3] = [None, Some(Direction::Tx), Some(Direction::Rx)];
+/// Takes a row, and the message of the request that it is the first to answer.
+pub type Emit<'a> = &'a mut dyn FnMut(&RowRef, Option<MessageId>);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Stream {
+    /// In the order of [`DIRECTIONS`].
     lanes: [Lane; 3],
     pairing: Pairing,
     rows: usize,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 struct Lane {
     framer: Framer,
-    /// The size and time of each read that the framer still holds bytes of.
-    arrivals: VecDeque<(usize, Option<Time>)>,
+    /// The reads that the framer still holds bytes of.
+    arrivals: Vec<Arrival>,
+    /// Neither an `ok` frame nor a silence came last, and the framer may remember what did.
+    is_after_damage: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Arrival {
+    size: usize,
+    time: Option<Time>,
+}
+
+/// Where a stream stood, in little memory: a capture keeps one for every block.
+pub struct Bookmark {
+    /// Only the lanes that differ from new ones, with their places.
+    lanes: Box<[(usize, Lane)]>,
+    pairing: Pairing,
 }
 
 impl Stream {
@@ -32,15 +47,33 @@ impl Stream {
         self.rows
     }
 
-    pub fn feed(&mut self, protocol: &Protocol, record: &Record, mut emit: impl FnMut(RowRef)) {
-        let emit: &mut dyn FnMut(RowRef) = &mut emit;
+    pub fn bookmark(&self) -> Bookmark {
+        let mut lanes = Vec::new();
+        for (place, lane) in self.lanes.iter().enumerate() {
+            if lane.is_after_damage || !lane.arrivals.is_empty() {
+                lanes.push((place, lane.clone()));
+            }
+        }
+        Bookmark { lanes: lanes.into(), pairing: self.pairing.clone() }
+    }
+
+    /// The stream as it was at `bookmark`, when so many `rows` had come out.
+    pub fn resume(bookmark: &Bookmark, rows: usize) -> Self {
+        let mut stream = Self { lanes: Default::default(), pairing: bookmark.pairing.clone(), rows };
+        for (place, lane) in &bookmark.lanes {
+            stream.lanes[*place] = lane.clone();
+        }
+        stream
+    }
+
+    pub fn feed(&mut self, protocol: &Protocol, record: &Record, emit: Emit) {
         match &record.content {
             Content::Bytes(_, bytes) if bytes.is_empty() => {}
             Content::Bytes(direction, bytes) => {
                 self.expire(record.time, emit);
                 self.frame(protocol, *direction, Some((bytes, record.time)), emit);
             }
-            Content::Idle(direction) => self.frame(protocol, *direction, None, emit),
+            Content::Idle(direction) => self.idle(protocol, *direction, emit),
             Content::Tick => self.expire(record.time, emit),
             Content::Timeout(ms) => self.pairing.next_timeout_ms = Some(*ms),
             Content::Line(event) => self.line_event(protocol, record.time, event, emit),
@@ -50,8 +83,8 @@ impl Stream {
     /// The record that a live line is owed if nothing arrives before its time.
     pub fn next_due(&self, protocol: &Protocol) -> Option<Record<'static>> {
         let idle = |(lane, direction): (&Lane, Option<Direction>)| {
-            let last = lane.arrivals.back()?.1?;
-            Some(Record::at(last + milliseconds(protocol.timing.idle_ms), Content::Idle(direction)))
+            let due = lane.arrivals.last()?.time?.saturating_add(milliseconds(protocol.timing.idle_ms));
+            Some(Record::at(due, Content::Idle(direction)))
         };
         let timeout = self.pairing.deadline().filter(|&deadline| self.settled_until(deadline) == deadline);
         let timeout = timeout.map(|deadline| Record::at(deadline, Content::Tick));
@@ -60,29 +93,40 @@ impl Stream {
 
     /// A reply that has begun to arrive is in time, however long it takes.
     fn settled_until(&self, now: Time) -> Time {
-        self.lanes.iter().filter_map(|lane| lane.arrivals.front()?.1).fold(now, Time::min)
+        self.lanes.iter().filter_map(|lane| lane.arrivals.first()?.time).fold(now, Time::min)
     }
 
-    fn expire(&mut self, now: Option<Time>, emit: &mut dyn FnMut(RowRef)) {
+    fn expire(&mut self, now: Option<Time>, emit: Emit) {
         let Some(now) = now.map(|now| self.settled_until(now)) else { return };
         self.pairing.expire(now, |expired| emit_timeout(&mut self.rows, expired, emit));
     }
 
-    fn line_event(
-        &mut self,
-        protocol: &Protocol,
-        time: Option<Time>,
-        event: &LineEvent,
-        emit: &mut dyn FnMut(RowRef),
-    ) {
+    /// Gives up waiting for more, and marks the last row that this ends.
+    fn idle(&mut self, protocol: &Protocol, direction: Option<Direction>, emit: Emit) {
+        let mut last = None;
+        self.frame(protocol, direction, None, &mut |row, first_reply_to| {
+            if let Some((before, first_reply_to)) = last.replace((OwnedRow::new(row), first_reply_to)) {
+                emit(&before.borrow(), first_reply_to);
+            }
+        });
+        if let Some((mut last, first_reply_to)) = last {
+            last.row.is_before_idle = true;
+            emit(&last.borrow(), first_reply_to);
+        }
+    }
+
+    fn line_event(&mut self, protocol: &Protocol, time: Option<Time>, event: &LineEvent, emit: Emit) {
         if event.ends_frames() {
-            DIRECTIONS.into_iter().for_each(|direction| self.frame(protocol, direction, None, emit));
+            for direction in DIRECTIONS {
+                self.frame(protocol, direction, None, emit);
+            }
             self.pairing.forget();
         }
         if let LineEvent::Opened { settings, .. } = event {
             self.pairing.settings = *settings;
         }
-        emit_row(&mut self.rows, Row::line(time), &serde_json::to_vec(event).unwrap_or_default(), emit);
+        emit(&OwnedRow::line(self.rows, time, event).borrow(), None);
+        self.rows += 1;
     }
 
     /// Frames what was `read`, or with `None` gives up waiting for more.
@@ -91,50 +135,56 @@ impl Stream {
         protocol: &Protocol,
         direction: Option<Direction>,
         read: Option<(&[u8], Option<Time>)>,
-        emit: &mut dyn FnMut(RowRef),
+        emit: Emit,
     ) {
         let Self { lanes, pairing, rows } = self;
-        let Lane { framer, arrivals } =
+        let Lane { framer, arrivals, is_after_damage } =
             &mut lanes[DIRECTIONS.iter().position(|known| *known == direction).unwrap_or_default()];
-        arrivals.extend(read.map(|(bytes, time)| (bytes.len(), time)));
-        let expecting = pairing.expecting(direction);
+        if let Some((bytes, time)) = read {
+            arrivals.push(Arrival { size: bytes.len(), time });
+        }
+        let (expecting, mut waiting) = (pairing.expecting(direction), &mut arrivals[..]);
         let found = |bytes: &[u8], verdict: Verdict| -> Expecting {
-            let time = take_arrivals(arrivals, bytes.len());
-            let mut seen = Seen { row: *rows, time, direction, bytes, verdict };
-            if let Some(expired) = pairing.supersede(protocol, &seen) {
-                emit_timeout(rows, expired, emit);
-                seen.row = *rows;
+            let (time, mut relation) = (use_up(&mut waiting, bytes.len()), Relation::default());
+            *is_after_damage = !matches!(verdict.status, Status::Ok);
+            if let Some(message) = verdict.message(protocol) {
+                let frame = Seen { time, direction, bytes, verdict, message };
+                if let Some(expired) = pairing.supersede(protocol, &frame) {
+                    emit_timeout(rows, expired, emit);
+                }
+                relation = pairing.relate(protocol, *rows, &frame);
             }
-            let row = Row::bytes(seen.row, time, direction, verdict, pairing.relate(protocol, &seen));
-            emit_row(rows, row, bytes, emit);
+            let row = Row::bytes(*rows, time, direction, verdict, &relation);
+            emit(&RowRef { index: *rows, row, stored: bytes }, relation.first_reply_to);
+            *rows += 1;
             pairing.expecting(direction)
         };
         match read {
             Some((bytes, _)) => framer.push(protocol, bytes, expecting, found),
             None => framer.flush(protocol, expecting, found),
         }
+        let left = waiting.len();
+        arrivals.drain(..arrivals.len() - left);
+        *is_after_damage &= read.is_some();
     }
 }
 
-/// Uses up `size` bytes, and returns when the first of them arrived.
-fn take_arrivals(arrivals: &mut VecDeque<(usize, Option<Time>)>, mut size: usize) -> Option<Time> {
-    let time = arrivals.front()?.1;
-    while let Some((left, _)) = arrivals.front_mut() {
-        if *left > size {
-            *left -= size;
+/// Takes `size` bytes from the front, and returns when the first of them arrived.
+#[inline(always)]
+fn use_up(arrivals: &mut &mut [Arrival], mut size: usize) -> Option<Time> {
+    let [Arrival { time, .. }, ..] = **arrivals else { return None };
+    while let [first, ..] = arrivals {
+        if first.size > size {
+            first.size -= size;
             break;
         }
-        size -= *left;
-        arrivals.pop_front();
+        size -= first.size;
+        arrivals.split_off_first_mut();
     }
     time
 }
 
-fn emit_timeout(rows: &mut usize, expired: Expired, emit: &mut dyn FnMut(RowRef)) {
-    emit_row(rows, Row::timeout(*rows, expired), &[], emit);
-}
-
-fn emit_row(rows: &mut usize, row: Row, stored: &[u8], emit: &mut dyn FnMut(RowRef)) {
-    emit(RowRef { index: *rows, row, stored });
+fn emit_timeout(rows: &mut usize, expired: Expired, emit: Emit) {
+    emit(&RowRef { index: *rows, row: Row::timeout(*rows, expired), stored: &[] }, None);
     *rows += 1;
 }

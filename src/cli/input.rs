@@ -10,9 +10,8 @@ use super::Failure;
 use super::protocol::OptionFlags;
 use crate::analysis;
 use crate::capture::import::{self, Format, ImportError, Importer};
-use crate::capture::{Content, Record};
+use crate::capture::{Content, DIRECTIONS, Record};
 use crate::definition::{Options, Protocol, builtin};
-use crate::line::Direction;
 
 /// `--protocol auto` looks at this much of the line, and holds it back until it has chosen.
 const SAMPLE_BYTES: u64 = 256 << 10;
@@ -156,7 +155,7 @@ impl Log {
         self.read_until(SAMPLE_BYTES)?;
         let mut sample = Vec::new();
         // One direction after another, so that a frame split over reads stays whole.
-        for lane in [None, Some(Direction::Tx), Some(Direction::Rx)] {
+        for lane in DIRECTIONS {
             for record in &self.records {
                 if let Content::Bytes(direction, bytes) = &record.content
                     && *direction == lane

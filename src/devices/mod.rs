@@ -1,6 +1,7 @@
 //! The behaviour of devices: for each built-in protocol a simulator of either role and a panel, and
 //! for any other definition a generic one of each. No I/O and no clock.
 
+mod beat;
 pub mod bms;
 pub mod bps;
 pub mod elevator;

@@ -7,6 +7,7 @@ mod echo;
 mod outbox;
 mod pairing;
 mod poller;
+mod question;
 mod responder;
 mod simulator;
 mod station;

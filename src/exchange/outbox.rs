@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use super::earliest;
-use crate::codec::{Decoded, Expecting, Verdict, examples::covers, split};
-use crate::definition::{Fields, MessageId, Protocol, Replies, Sender, SerialSettings};
+use super::question::Question;
+use crate::codec::{Expecting, Verdict, split};
+use crate::definition::{MessageId, Protocol, Replies, Reply, Sender, SerialSettings};
 use crate::line::{MILLISECOND, SECOND, Time, milliseconds};
 use crate::text::Text;
 
@@ -35,8 +36,8 @@ pub struct Outgoing {
     /// It waits for no other request, and for no gap between requests.
     is_prompt: bool,
     is_from_host: bool,
-    /// The fields that a reply must have, to be this request's.
-    matching: Fields,
+    /// `None` unless its message has a reply.
+    question: Option<Question>,
     pub(super) timeout_ms: Option<u32>,
     pub(super) retries: u32,
     origin: Origin,
@@ -61,10 +62,8 @@ impl Outgoing {
             outgoing.message = Some(id);
             outgoing.is_from_host = message.from != Sender::Device;
             outgoing.is_prompt = message.reply.is_none() && (message.is_reply || !outgoing.is_from_host);
-            if let Some(reply) = message.reply.as_ref().filter(|reply| !reply.matching.is_empty()) {
-                let asked = Decoded::new(protocol, frame, verdict, None);
-                let wanted = |(ours, theirs): &(String, String)| Some((theirs.clone(), asked.field(ours)?));
-                outgoing.matching = reply.matching.iter().filter_map(wanted).collect();
+            if message.reply.is_some() {
+                outgoing.question = Some(Question::new(protocol, id, (frame, verdict), Vec::new()));
             }
         }
         Self { bytes, ..outgoing }
@@ -151,23 +150,14 @@ impl Outbox {
         self.outstanding.as_ref().map(|outstanding| outstanding.deadline)
     }
 
-    /// Ends the wait if `message` is the reply. `decode` is called only where fields must match.
-    pub fn hear<'p>(
-        &mut self,
-        protocol: &Protocol,
-        now: Time,
-        message: MessageId,
-        decode: impl Fn() -> Decoded<'p>,
-    ) {
+    /// Ends the wait if `frame` is the reply.
+    pub fn hear(&mut self, protocol: &Protocol, now: Time, message: MessageId, frame: (&[u8], Verdict)) {
         let Some(Outstanding { request, sent, deadline }) = &mut self.outstanding else { return };
-        let Some(reply) = request.message.and_then(|id| protocol.messages[id].reply.as_ref()) else { return };
-        // An error reply may lack the field.
-        let is_matched =
-            |(name, ours): (&String, _)| decode().field(name).is_none_or(|theirs| covers(ours, &theirs));
-        if !reply.messages.contains(&message) || !request.matching.iter().all(is_matched) {
+        let Some(question) = &request.question else { return };
+        if !question.is_answered_by(protocol, message, frame) {
             return;
         }
-        if reply.count == Replies::Several {
+        if let Some(Reply { count: Replies::Several, .. }) = protocol.messages[question.message].reply {
             request.retries = 0;
             *deadline = (now + milliseconds(protocol.timing.idle_ms)).min(*sent + MOST_REPLYING);
         } else {

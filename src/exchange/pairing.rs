@@ -1,7 +1,8 @@
 //! Links each reply to its request, finds the requests that got none, and checks timing limits.
 
-use crate::codec::{Decoded, Expecting, Verdict, examples::covers};
-use crate::definition::{Key, MessageId, NO_KEY, Protocol, Replies, Sender, SerialSettings};
+use super::question::Question;
+use crate::codec::{Expecting, Verdict};
+use crate::definition::{MessageId, Protocol, Replies, Reply, Sender, SerialSettings};
 use crate::line::{Direction, MILLISECOND, SECOND, Time, milliseconds};
 use crate::text::Text;
 
@@ -11,21 +12,22 @@ const ADAPTER_LATENCY: Time = 20 * MILLISECOND;
 const OWN_JITTER: Time = 2 * MILLISECOND;
 const MOST_OPEN: usize = 8;
 
-/// A good frame on the line.
-#[derive(Clone, Copy)]
+/// A good frame of a known message.
 pub struct Seen<'a> {
-    pub row: usize,
     pub time: Option<Time>,
     pub direction: Option<Direction>,
     pub bytes: &'a [u8],
     pub verdict: Verdict,
+    pub message: MessageId,
 }
 
 /// How a frame stands to those before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default)]
 pub struct Relation {
-    /// The row and the message of the request that it answers.
-    pub request: Option<(usize, MessageId)>,
+    /// The row of the request that it answers.
+    pub request: Option<usize>,
+    /// That request's message, unless it has had a reply before.
+    pub first_reply_to: Option<MessageId>,
     /// From the start of that request, or else of the host's frame before, to the start of this frame.
     pub interval: Option<Time>,
     pub breach: Option<Breach>,
@@ -40,7 +42,7 @@ pub enum Breach {
 }
 
 /// A request whose reply was due and did not come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub struct Expired {
     pub row: usize,
     pub verdict: Verdict,
@@ -48,26 +50,27 @@ pub struct Expired {
     pub waited: Time,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Request {
     row: usize,
-    message: MessageId,
-    verdict: Verdict,
+    question: Question,
     time: Option<Time>,
     direction: Option<Direction>,
     size: usize,
-    /// Kept only where a reply must match its fields.
-    bytes: Vec<u8>,
-    patience: Time,
+    patience_ms: u32,
     deadline: Option<Time>,
-    is_owed: bool,
+    is_optional: bool,
+    is_answered: bool,
+    /// No other request has come since.
+    is_latest: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Pairing {
     /// Oldest first.
     open: Vec<Request>,
-    last_request_row: usize,
+    /// The emptied buffer of the request that was closed last.
+    spare: Vec<u8>,
     /// The time and size of the host's last frame.
     last_from_host: Option<(Time, usize)>,
     /// `None` for a link whose bytes take no time on a wire.
@@ -77,55 +80,48 @@ pub struct Pairing {
 }
 
 /// A tapped half-duplex line carries both sides one way, but the console never answers itself.
+#[inline(always)]
 fn can_answer(reply: Option<Direction>, request: Option<Direction>) -> bool {
-    reply != Some(Direction::Tx) || request != Some(Direction::Tx)
+    !matches!((reply, request), (Some(Direction::Tx), Some(Direction::Tx)))
 }
 
 impl Request {
-    fn expired(&self, time: Option<Time>) -> Option<Expired> {
-        let (sent, time) = self.time.zip(time).filter(|_| self.is_owed)?;
-        Some(Expired { row: self.row, verdict: self.verdict, time, waited: time.saturating_sub(sent) })
+    fn is_owed(&self) -> bool {
+        !self.is_optional && !self.is_answered
     }
 
-    fn is_answered_by(&self, protocol: &Protocol, message: MessageId, frame: &Seen) -> bool {
-        let Some(reply) = &protocol.messages[self.message].reply else { return false };
-        if !reply.messages.contains(&message) || !can_answer(frame.direction, self.direction) {
-            return false;
-        }
-        reply.matching.iter().all(|(ours, theirs)| {
-            let asked = in_header(protocol, &self.bytes, self.verdict, ours);
-            // On a busy bus, decoding both frames would cost more than all the rest.
-            if ours == theirs
-                && asked.is_some()
-                && asked == in_header(protocol, frame.bytes, frame.verdict, theirs)
-            {
-                return true;
-            }
-            let asked = Decoded::new(protocol, &self.bytes, self.verdict, None).field(ours);
-            let answered = Decoded::new(protocol, frame.bytes, frame.verdict, None).field(theirs);
-            // An error reply may lack the field.
-            asked.zip(answered).is_none_or(|(ours, theirs)| covers(&ours, &theirs))
+    fn expired(&self, time: Option<Time>) -> Option<Expired> {
+        let (Some(sent), Some(time), true) = (self.time, time, self.is_owed()) else { return None };
+        Some(Expired {
+            row: self.row,
+            verdict: self.question.verdict,
+            time,
+            waited: time.saturating_sub(sent),
         })
     }
-}
 
-/// The raw value of a good frame's header field.
-fn in_header(protocol: &Protocol, frame: &[u8], verdict: Verdict, name: &str) -> Option<Key> {
-    let header = &protocol.shapes[verdict.binding(protocol)?.shape].header;
-    let (_, probe) = header.iter().find(|(own, _)| own == name)?;
-    Some(probe.read(frame, 0)).filter(|&key| key != NO_KEY)
+    #[inline(always)]
+    fn is_answered_by(&self, protocol: &Protocol, frame: &Seen) -> bool {
+        can_answer(frame.direction, self.direction)
+            && self.question.is_answered_by(protocol, frame.message, (frame.bytes, frame.verdict))
+    }
 }
 
 impl Pairing {
     /// The request that a frame in `direction` is likeliest to answer.
+    #[inline(always)]
     pub fn expecting(&self, direction: Option<Direction>) -> Expecting {
-        let newest = self.open.last().filter(|request| request.row == self.last_request_row)?;
-        can_answer(direction, newest.direction).then_some(newest.message)
+        match self.open.as_slice() {
+            [.., last] if last.is_latest && can_answer(direction, last.direction) => {
+                Some(last.question.message)
+            }
+            _ => None,
+        }
     }
 
     /// When the next owed reply runs out of time.
     pub fn deadline(&self) -> Option<Time> {
-        self.open.iter().filter(|request| request.is_owed).filter_map(|request| request.deadline).min()
+        self.open.iter().filter(|request| request.is_owed()).filter_map(|request| request.deadline).min()
     }
 
     pub fn expire(&mut self, now: Time, mut expired: impl FnMut(Expired)) {
@@ -142,85 +138,100 @@ impl Pairing {
         self.last_from_host = None;
     }
 
-    /// Ends the open request that `frame` asks again. Call it before [`Self::relate`].
-    pub fn supersede(&mut self, protocol: &Protocol, frame: &Seen) -> Option<Expired> {
-        let message = frame.verdict.message(protocol)?;
-        let is_repeated =
-            |request: &Request| request.message == message && request.direction == frame.direction;
-        let index = self.open.iter().position(is_repeated)?;
-        let request = &self.open[index];
-        if request.is_answered_by(protocol, message, frame) {
-            None
-        } else {
-            self.open.remove(index).expired(frame.time)
+    fn close(&mut self, index: usize) {
+        // Nearly always the last, which leaves nothing to move.
+        let request =
+            if index + 1 == self.open.len() { self.open.pop() } else { Some(self.open.remove(index)) };
+        if let Some(request) = request {
+            self.spare = request.question.bytes;
+            self.spare.clear();
         }
     }
 
-    pub fn relate(&mut self, protocol: &Protocol, frame: &Seen) -> Relation {
-        let Some(message) = frame.verdict.message(protocol) else { return Relation::default() };
-        let answered = self.open.iter().rposition(|request| request.is_answered_by(protocol, message, frame));
-        match answered {
-            Some(index) => self.answer(protocol, index, frame),
-            None => {
-                self.ask(protocol, message, frame);
-                if protocol.messages[message].from == Sender::Host {
-                    self.pace(protocol, frame)
-                } else {
-                    Relation::default()
-                }
-            }
+    /// Ends the open request that `frame` asks again. Call it before [`Self::relate`].
+    #[inline(always)]
+    pub fn supersede(&mut self, protocol: &Protocol, frame: &Seen) -> Option<Expired> {
+        protocol.messages[frame.message].reply.as_ref()?;
+        let is_repeated = |request: &Request| {
+            request.question.message == frame.message && request.direction == frame.direction
+        };
+        let index = self.open.iter().position(is_repeated)?;
+        if self.open[index].is_answered_by(protocol, frame) {
+            return None;
         }
+        let expired = self.open[index].expired(frame.time);
+        self.close(index);
+        expired
+    }
+
+    /// `row` is the index that the frame is about to have.
+    #[inline(always)]
+    pub fn relate(&mut self, protocol: &Protocol, row: usize, frame: &Seen) -> Relation {
+        let message = &protocol.messages[frame.message];
+        if message.is_reply
+            && let Some(index) = self.open.iter().rposition(|request| request.is_answered_by(protocol, frame))
+        {
+            return self.answer(protocol, index, frame);
+        }
+        let own_timeout_ms =
+            if let Some(Direction::Tx) = frame.direction { self.next_timeout_ms.take() } else { None };
+        if let Some(reply) = &message.reply {
+            self.ask(protocol, row, frame, reply, own_timeout_ms.unwrap_or(protocol.timing.timeout_ms));
+        }
+        if let Sender::Host = message.from { self.pace(protocol, frame) } else { Relation::default() }
     }
 
     fn wire_time(&self, bytes: usize) -> Time {
         self.settings.map_or(0, |settings| settings.wire_time_us(bytes))
     }
 
-    fn ask(&mut self, protocol: &Protocol, message: MessageId, frame: &Seen) {
-        let own_timeout = self.next_timeout_ms.take_if(|_| frame.direction == Some(Direction::Tx));
-        let Some(reply) = &protocol.messages[message].reply else { return };
+    fn ask(&mut self, protocol: &Protocol, row: usize, frame: &Seen, reply: &Reply, patience_ms: u32) {
         if self.open.len() == MOST_OPEN {
-            self.open.remove(0);
+            self.close(0);
         }
-        let patience = milliseconds(own_timeout.unwrap_or(protocol.timing.timeout_ms));
-        self.last_request_row = frame.row;
+        if let [.., last] = self.open.as_mut_slice() {
+            last.is_latest = false;
+        }
+        let (buffer, size) = (std::mem::take(&mut self.spare), frame.bytes.len());
         self.open.push(Request {
-            row: frame.row,
-            message,
-            verdict: frame.verdict,
+            row,
+            question: Question::new(protocol, frame.message, (frame.bytes, frame.verdict), buffer),
             time: frame.time,
             direction: frame.direction,
-            size: frame.bytes.len(),
-            bytes: if reply.matching.is_empty() { Vec::new() } else { frame.bytes.to_vec() },
-            patience,
+            size,
+            patience_ms,
             deadline: frame
                 .time
-                .map(|time| time.saturating_add(self.wire_time(frame.bytes.len()) + patience)),
-            is_owed: reply.count != Replies::Maybe,
+                .map(|time| time.saturating_add(self.wire_time(size) + milliseconds(patience_ms))),
+            is_optional: matches!(reply.count, Replies::Maybe),
+            is_answered: false,
+            is_latest: true,
         });
     }
 
     fn answer(&mut self, protocol: &Protocol, index: usize, frame: &Seen) -> Relation {
-        let slack = self.wire_time(self.open[index].size + frame.bytes.len()) + ADAPTER_LATENCY;
-        let request = &mut self.open[index];
+        let request = &self.open[index];
+        let asked = request.question.message;
         let interval = frame.time.zip(request.time).map(|(now, then)| now.saturating_sub(then));
-        let limit = protocol
-            .timing
-            .reply_within_ms
-            .filter(|_| request.is_owed)
-            .map(|limit| milliseconds(limit) + slack);
-        let breach =
-            interval.zip(limit).filter(|(latency, limit)| latency > limit).map(|_| Breach::LateReply);
-        let relation = Relation { request: Some((request.row, request.message)), interval, breach };
-        if protocol.messages[request.message]
-            .reply
-            .as_ref()
-            .is_some_and(|reply| reply.count == Replies::Several)
-        {
-            request.is_owed = false;
-            request.deadline = frame.time.map(|time| time.saturating_add(request.patience));
+        let is_late = match (interval, protocol.timing.reply_within_ms) {
+            (Some(latency), Some(limit)) if request.is_owed() => {
+                latency
+                    > milliseconds(limit) + self.wire_time(request.size + frame.bytes.len()) + ADAPTER_LATENCY
+            }
+            _ => false,
+        };
+        let relation = Relation {
+            request: Some(request.row),
+            first_reply_to: (!request.is_answered).then_some(asked),
+            interval,
+            breach: is_late.then_some(Breach::LateReply),
+        };
+        if let Some(Reply { count: Replies::Several, .. }) = protocol.messages[asked].reply {
+            let request = &mut self.open[index];
+            request.is_answered = true;
+            request.deadline = frame.time.map(|time| time.saturating_add(milliseconds(request.patience_ms)));
         } else {
-            self.open.remove(index);
+            self.close(index);
         }
         relation
     }
@@ -228,9 +239,9 @@ impl Pairing {
     fn pace(&mut self, protocol: &Protocol, frame: &Seen) -> Relation {
         let before =
             std::mem::replace(&mut self.last_from_host, frame.time.map(|time| (time, frame.bytes.len())));
-        let Some((now, (then, size))) = frame.time.zip(before) else { return Relation::default() };
+        let (Some(now), Some((then, size))) = (frame.time, before) else { return Relation::default() };
         let (gap, timing) = (now.saturating_sub(then), &protocol.timing);
-        let slack = if frame.direction == Some(Direction::Tx) { OWN_JITTER } else { ADAPTER_LATENCY };
+        let slack = if let Some(Direction::Tx) = frame.direction { OWN_JITTER } else { ADAPTER_LATENCY };
         let breach = match timing.period_ms.map(milliseconds) {
             _ if gap < 0 => None,
             _ if gap < milliseconds(timing.request_gap_ms) - slack => Some(Breach::EarlyRequest),
@@ -245,7 +256,7 @@ impl Pairing {
             }
             _ => None,
         };
-        Relation { request: None, interval: Some(gap), breach }
+        Relation { interval: Some(gap), breach, ..Relation::default() }
     }
 }
 

@@ -360,13 +360,12 @@ impl Station {
         let Some(message) = verdict.message(protocol) else {
             return self.simulate(now, 0, &mut |simulator, out| simulator.hear_damage(bytes, out));
         };
-        let decode = || Decoded::new(protocol, bytes, verdict, None);
-        self.outbox.hear(protocol, now, message, decode);
+        self.outbox.hear(protocol, now, message, (bytes, verdict));
         let responder = self.responder.as_ref().filter(|responder| responder.listens_for(message));
         if responder.is_none() && self.simulator.is_none() {
             return;
         }
-        let fields = decode().fields();
+        let fields = Decoded::new(protocol, bytes, verdict, None).fields();
         match responder.and_then(|responder| responder.answer(protocol, now, message, &fields)) {
             Some(answer) => self.queue(answer, Origin::Responder),
             None => {

@@ -70,7 +70,11 @@ impl Filter {
     }
 
     pub fn matches(&mut self, protocol: &Protocol, row: &RowRef, requests: Requests) -> bool {
-        self.0.holds(&Subject::new(protocol, *row, &|index| requests(index)))
+        self.holds(&Subject::new(protocol, *row, &|index| requests(index)))
+    }
+
+    pub(super) fn holds(&mut self, subject: &Subject) -> bool {
+        self.0.holds(subject)
     }
 }
 

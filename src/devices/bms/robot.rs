@@ -3,15 +3,15 @@
 use serde_json::Value as Json;
 
 use super::Status;
-use crate::exchange::{Controls, Heard, Out, Simulator, compose, next_beat};
-use crate::line::{MILLISECOND, Time};
+use crate::devices::beat::Beat;
+use crate::exchange::{Controls, Heard, Out, Simulator, compose};
+use crate::line::Time;
 
 /// After this many unanswered requests, the pack may have been swapped.
 const MOST_MISSED: u32 = 3;
 
 pub struct Robot {
-    due: Time,
-    interval_ms: i32,
+    beat: Beat,
     turn: u32,
     missed: u32,
     needs_version: bool,
@@ -22,8 +22,7 @@ pub struct Robot {
 impl Default for Robot {
     fn default() -> Self {
         Self {
-            due: 0,
-            interval_ms: 500,
+            beat: Beat::every(500),
             turn: 0,
             missed: 0,
             needs_version: true,
@@ -49,7 +48,7 @@ impl Simulator for Robot {
     }
 
     fn due(&self) -> Option<Time> {
-        Some(self.due)
+        Some(self.beat.due)
     }
 
     fn speak(&mut self, out: &mut Out) {
@@ -62,18 +61,11 @@ impl Simulator for Robot {
         };
         out.send(request, ());
         (self.turn, self.missed) = (self.turn.wrapping_add(1), self.missed.saturating_add(1));
-        self.due = next_beat(self.due, out.now, Time::from(self.interval_ms) * MILLISECOND);
+        self.beat.advance(out.now);
     }
 
     fn controls(&mut self, controls: &mut Controls, out: &mut Out) {
-        if controls.number(
-            "interval_ms",
-            text!("Ask every (ms)", "查询间隔（ms）"),
-            100..=60_000,
-            &mut self.interval_ms,
-        ) {
-            self.due = out.now;
-        }
+        self.beat.control(controls, out.now);
         if controls
             .action("bad_request", text!("Send a request with a wrong checksum", "发送校验和错误的请求"))
             && let Some(mut bytes) = controls.check(compose(out.protocol, "status_query", &Json::Null))

@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use super::Body;
-use crate::exchange::{Controls, Heard, Out, Simulator, next_beat};
-use crate::line::{MILLISECOND, Time};
+use crate::devices::beat::Beat;
+use crate::exchange::{Controls, Heard, Out, Simulator};
+use crate::line::Time;
 
 const CYCLE: usize = 12;
 const MOST_DEVICES: usize = 256;
@@ -13,13 +14,12 @@ pub struct Host {
     devices: Vec<String>,
     next_device: usize,
     turn: usize,
-    interval_ms: i32,
-    due: Time,
+    beat: Beat,
 }
 
 impl Default for Host {
     fn default() -> Self {
-        Self { devices: Vec::new(), next_device: 0, turn: 0, interval_ms: 1000, due: 0 }
+        Self { devices: Vec::new(), next_device: 0, turn: 0, beat: Beat::every(1000) }
     }
 }
 
@@ -32,7 +32,7 @@ impl Simulator for Host {
     }
 
     fn due(&self) -> Option<Time> {
-        Some(self.due)
+        Some(self.beat.due)
     }
 
     fn speak(&mut self, out: &mut Out) {
@@ -49,17 +49,10 @@ impl Simulator for Host {
             _ => out.send("all_query", ()),
         }
         self.turn = (self.turn + 1) % CYCLE;
-        self.due = next_beat(self.due, out.now, Time::from(self.interval_ms) * MILLISECOND);
+        self.beat.advance(out.now);
     }
 
     fn controls(&mut self, controls: &mut Controls, out: &mut Out) {
-        if controls.number(
-            "interval_ms",
-            text!("Ask every (ms)", "查询间隔（ms）"),
-            100..=60_000,
-            &mut self.interval_ms,
-        ) {
-            self.due = out.now;
-        }
+        self.beat.control(controls, out.now);
     }
 }

@@ -2,7 +2,7 @@
 //! so frames are sorted into topics by a glance at their bytes, and each topic keeps its last few.
 //! A version from hours ago thus outlasts any flood of readings.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use super::Panel;
 use crate::codec::{Decoded, Verdict};
@@ -24,17 +24,18 @@ pub type Framed<'a> = (&'a [u8], Verdict);
 /// A panel, and the frames that it has yet to take.
 pub struct Backlog {
     pub panel: Panel,
-    topics: BTreeMap<Topic, Queue>,
+    /// In order of topics.
+    queues: Vec<Queue>,
     held_bytes: usize,
     pushed: u64,
     /// The topic of the latest request for a change, until its reply comes.
     change: Option<Topic>,
-    /// The batch being fed, by order of arrival.
-    batch: BTreeMap<u64, Waiting>,
+    /// The queues being fed, none of them empty.
+    batch: Vec<Queue>,
 }
 
-#[derive(Default)]
 struct Queue {
+    topic: Topic,
     frames: VecDeque<Waiting>,
     bytes: usize,
 }
@@ -44,7 +45,7 @@ struct Waiting {
     bytes: Vec<u8>,
     verdict: Verdict,
     time: Option<Time>,
-    request: Option<(Vec<u8>, Verdict)>,
+    request: Option<Box<(Vec<u8>, Verdict)>>,
     is_confirmation: bool,
 }
 
@@ -52,11 +53,11 @@ impl Backlog {
     pub fn new(protocol: &Protocol) -> Self {
         Self {
             panel: Panel::new(protocol),
-            topics: BTreeMap::new(),
+            queues: Vec::new(),
             held_bytes: 0,
             pushed: 0,
             change: None,
-            batch: BTreeMap::new(),
+            batch: Vec::new(),
         }
     }
 
@@ -70,17 +71,38 @@ impl Backlog {
             Panel::Elevator(_) => 1..2,
             Panel::Gateway(_) => 2..9,
         };
-        bytes.iter().take(place.end).skip(place.start).fold(0, |key, &byte| key << 8 | u64::from(byte))
+        let (mut key, mut at) = (0, place.start);
+        while at < place.end && at < bytes.len() {
+            (key, at) = (key << 8 | u64::from(bytes[at]), at + 1);
+        }
+        key
+    }
+
+    /// Where the topic's queue is, or else where it belongs.
+    #[inline(always)]
+    fn find(&self, topic: Topic) -> Result<usize, usize> {
+        // `binary_search` is not inlined in a build for size, and this runs for every frame.
+        let (queues, mut start, mut end) = (self.queues.as_slice(), 0, self.queues.len());
+        while start < end {
+            let middle = (start + end) / 2;
+            let (message, subject) = queues[middle].topic;
+            if message == topic.0 && subject == topic.1 {
+                return Ok(middle);
+            } else if message < topic.0 || (message == topic.0 && subject < topic.1) {
+                start = middle + 1;
+            } else {
+                end = middle;
+            }
+        }
+        Err(start)
     }
 
     /// `request` is what the frame answers, and is wanted only if it cannot be read alone.
     pub fn push(&mut self, protocol: &Protocol, frame: Framed, time: Option<Time>, request: Option<Framed>) {
         let (bytes, verdict) = frame;
-        let Some(message) = verdict.message(protocol).filter(|_| verdict.status.is_good()) else { return };
+        let Some(message) = verdict.message(protocol) else { return };
         let mut topic = (message, self.subject(bytes));
-        if (self.topics.len() >= MOST_TOPICS || self.held_bytes >= MOST_BYTES)
-            && !self.topics.contains_key(&topic)
-        {
+        if (self.queues.len() >= MOST_TOPICS || self.held_bytes >= MOST_BYTES) && self.find(topic).is_err() {
             topic.1 = u64::MAX;
         }
         // A reply that confirms a change is kept and dropped with the change, lest it confirm another.
@@ -92,50 +114,33 @@ impl Backlog {
                 _ => {}
             }
         }
-
-        let is_conversation = matches!(self.panel, Panel::Sdp(_));
-        let most = if is_conversation { sdp::MOST_ENTRIES + 1 } else { MOST_A_TOPIC };
-        let queue = self.topics.entry(confirmed.unwrap_or(topic)).or_default();
-        self.held_bytes -= queue.bytes;
-        // Of a run of equal frames, the last two tell all: the value, its time and its interval.
-        let run = queue.frames.iter().rev().take(2).filter(|known| known.bytes == bytes).count();
-        let spare = if run == 2 && !is_conversation {
-            queue.remove(queue.frames.len() - 2)
-        } else if queue.frames.len() >= most {
-            queue.remove(0)
-        } else {
-            None
-        };
-        let mut own = spare.unwrap_or_default();
-        bytes.clone_into(&mut own);
-        queue.bytes += own.len();
-        self.pushed += 1;
-        queue.frames.push_back(Waiting {
-            order: self.pushed,
-            bytes: own,
-            verdict,
-            time,
-            request: request.map(|(bytes, verdict)| (bytes.to_vec(), verdict)),
-            is_confirmation: confirmed.is_some(),
+        let topic = confirmed.unwrap_or(topic);
+        let place = self.find(topic).unwrap_or_else(|place| {
+            self.queues.insert(place, Queue { topic, frames: VecDeque::new(), bytes: 0 });
+            place
         });
-        while queue.frames.len() > 2 && (queue.bytes > MOST_BYTES_A_TOPIC || queue.frames[0].is_confirmation)
-        {
-            queue.remove(0);
-        }
+        let queue = &mut self.queues[place];
+        self.held_bytes -= queue.bytes;
+        let bytes = queue.make_room(bytes, matches!(self.panel, Panel::Sdp(_)));
+        let request = request.map(|(bytes, verdict)| Box::new((bytes.to_vec(), verdict)));
+        self.pushed += 1;
+        let is_confirmation = confirmed.is_some();
+        queue.push(Waiting { order: self.pushed, bytes, verdict, time, request, is_confirmation });
         self.held_bytes += queue.bytes;
     }
 
     /// Gives the panel the next frame, and returns whether there was one.
     pub fn feed_one(&mut self, protocol: &Protocol) -> bool {
         if self.batch.is_empty() {
-            for frame in std::mem::take(&mut self.topics).into_values().flat_map(|queue| queue.frames) {
-                self.batch.insert(frame.order, frame);
-            }
-            self.held_bytes = 0;
+            (self.batch, self.held_bytes) = (std::mem::take(&mut self.queues), 0);
         }
-        let Some((_, frame)) = self.batch.pop_first() else { return false };
-        let asked =
-            frame.request.map(|(bytes, verdict)| Decoded::new(protocol, &bytes, verdict, None).fields());
+        let oldest = (0..self.batch.len()).min_by_key(|&place| self.batch[place].frames[0].order);
+        let Some(place) = oldest else { return false };
+        let Some(frame) = self.batch[place].frames.pop_front() else { return false };
+        if self.batch[place].frames.is_empty() {
+            self.batch.swap_remove(place);
+        }
+        let asked = frame.request.map(|request| Decoded::new(protocol, &request.0, request.1, None).fields());
         if let Some(message) = frame.verdict.message(protocol) {
             let decoded = Decoded::new(protocol, &frame.bytes, frame.verdict, asked.as_ref());
             self.panel.feed(protocol, message, &decoded, frame.time);
@@ -145,11 +150,37 @@ impl Backlog {
 }
 
 impl Queue {
-    /// Returns the frame's buffer, to be used again.
-    fn remove(&mut self, index: usize) -> Option<Vec<u8>> {
-        let frame = self.frames.remove(index)?;
-        self.bytes -= frame.bytes.len();
-        Some(frame.bytes)
+    /// Drops the frame that these `bytes` make needless, if any, and returns a copy of them in its buffer.
+    #[inline(always)]
+    fn make_room(&mut self, bytes: &[u8], is_conversation: bool) -> Vec<u8> {
+        let count = self.frames.len();
+        // Of a run of equal frames, the last two tell all: the value, its time and its interval.
+        let is_in_run = !is_conversation
+            && count >= 2
+            && self.frames[count - 1].bytes == bytes
+            && self.frames[count - 2].bytes == bytes;
+        let most = if is_conversation { sdp::MOST_ENTRIES + 1 } else { MOST_A_TOPIC };
+        let dropped = match is_in_run {
+            true => self.frames.swap_remove_back(count - 2),
+            false if count >= most => self.frames.pop_front(),
+            false => None,
+        };
+        let Some(Waiting { bytes: mut buffer, .. }) = dropped else { return bytes.to_vec() };
+        self.bytes -= buffer.len();
+        if !is_in_run {
+            buffer.clear();
+            buffer.extend_from_slice(bytes);
+        }
+        buffer
+    }
+
+    #[inline(always)]
+    fn push(&mut self, frame: Waiting) {
+        self.bytes += frame.bytes.len();
+        self.frames.push_back(frame);
+        while self.frames.len() > 2 && (self.bytes > MOST_BYTES_A_TOPIC || self.frames[0].is_confirmation) {
+            self.bytes -= self.frames.pop_front().map_or(0, |frame| frame.bytes.len());
+        }
     }
 }
 

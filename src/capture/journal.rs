@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::record::{Content, Record};
+use super::record::{Content, Record, event_of, json_of};
 use crate::line::{Direction, Time};
 
 pub const JOURNAL_VERSION: u32 = 1;
@@ -88,7 +88,7 @@ fn read_record<'a>(tag: u8, rest: &mut &'a [u8], last_time: &mut Time) -> Option
         IDLE => Content::Idle(direction),
         TICK => Content::Tick,
         TIMEOUT => Content::Timeout(u32::from_le_bytes(body.try_into().ok()?)),
-        LINE => Content::Line(serde_json::from_slice(body).ok()?),
+        LINE => Content::Line(event_of(json_of(body))?),
         _ => return None,
     };
     Some(Record { time: (tag & HAS_TIME != 0).then_some(*last_time), content })

@@ -11,8 +11,6 @@ use crate::exchange::Relation;
 
 /// More than can await their replies at once.
 const MOST_REQUESTS: usize = 32;
-/// Wireshark refuses a packet of more than 256 KiB.
-const MOST_READ: usize = 128 << 10;
 
 #[derive(Default)]
 pub struct Pass {
@@ -44,14 +42,12 @@ impl Pass {
     pub fn feed_unframed(&mut self, record: &Record, emit: &mut dyn FnMut(RowRef, Requests)) {
         let mut release = |row: Option<OwnedRow>| row.iter().for_each(|row| emit(row.borrow(), &|_| None));
         match &record.content {
-            Content::Bytes(direction, bytes) => {
-                for stored in bytes.chunks(MOST_READ) {
-                    let index = self.reads;
-                    let row =
-                        Row::bytes(index, record.time, *direction, Verdict::NOISE, &Relation::default());
-                    release(self.read.replace(OwnedRow::new(&RowRef { index, row, stored })));
-                    self.reads += 1;
-                }
+            Content::Bytes(_, bytes) if bytes.is_empty() => {}
+            Content::Bytes(direction, stored) => {
+                let index = self.reads;
+                let row = Row::bytes(index, record.time, *direction, Verdict::NOISE, &Relation::default());
+                release(self.read.replace(OwnedRow::new(&RowRef { index, row, stored })));
+                self.reads += 1;
             }
             Content::Idle(direction) => {
                 let mut ended = self.read.take_if(|read| read.row.direction == *direction);

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use serde_json::Value as Json;
+
 use crate::line::{Direction, LineEvent, Time};
 
 /// Each has its own framer. Where all end at once they end in this order, a request before its reply.
@@ -25,6 +27,15 @@ pub enum Content<'a> {
     /// The console waits this many milliseconds for the reply to its next request.
     Timeout(u32),
     Line(LineEvent),
+}
+
+/// The page reads all JSON from a `str` into a value, since each other way adds a parser to the Wasm.
+pub fn json_of(bytes: &[u8]) -> Json {
+    str::from_utf8(bytes).ok().and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
+}
+
+pub fn event_of(json: Json) -> Option<LineEvent> {
+    serde_json::from_value(json).ok()
 }
 
 impl<'a> Record<'a> {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
+use super::record::{event_of, json_of};
 use crate::codec::{Decoded, Status, Verdict};
 use crate::definition::Protocol;
 use crate::exchange::{Breach, Expired, Relation};
@@ -148,7 +149,7 @@ impl<'a> RowRef<'a> {
     }
 
     pub fn line_event(&self) -> Option<LineEvent> {
-        serde_json::from_slice(Some(self.stored).filter(|_| self.row.kind == RowKind::Line)?).ok()
+        if self.row.kind == RowKind::Line { event_of(json_of(self.stored)) } else { None }
     }
 
     /// The row that this one answers, or whose timeout it is.

@@ -1,10 +1,11 @@
 //! One numeric field or flag over time, in bounded memory, for a plot.
 
-use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use super::filter::Filter;
-use super::paths::{self, Entry, Locator, Subject};
+use super::locator::{Locator, Subject};
+use super::paths::{self, Entry};
+use super::places::Places;
 use super::row::{Requests, RowRef};
 use crate::codec::Value;
 use crate::definition::{Meaning, Message, Protocol, Scalar, UNKNOWN_MESSAGE, Wire};
@@ -53,13 +54,13 @@ fn numeric<'p>(entry: &Entry<'p>) -> Option<&'p Scalar> {
 
 /// The message, path and label of each field that can be plotted and is no item of a list.
 pub fn plottable(protocol: &Protocol) -> Vec<(&Message, String, &Text)> {
-    let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
+    let (mut found, mut seen) = (Vec::new(), Places::default());
     for entry in paths::entries(protocol) {
         if let Some(message) = protocol.bindings[entry.binding].message
             && entry.field.is_given()
             && !entry.is_in_list
             && numeric(&entry).is_some()
-            && seen.insert(format!("{message} {}", entry.path))
+            && seen.insert(format!("{message} {}", entry.path), found.len())
         {
             found.push((&protocol.messages[message], entry.path, &entry.field.label));
         }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use super::input::{Log, LogFlags};
+use super::log::{Log, LogFlags};
 use super::protocol::OptionFlags;
 use crate::capture::export::{Exporter, Format};
 use crate::capture::filter::Filter;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Failure;
-use super::input::{Log, LogFlags};
+use super::log::{Log, LogFlags};
 use super::protocol::OptionFlags;
 use crate::capture::export::{self, Exporter, Format};
 use crate::capture::{Content, Pass, Record, RowRef};

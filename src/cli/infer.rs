@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Failure, input};
+use super::{Failure, text_file};
 use crate::analysis::{MOST_TEXT_BYTES, Remark, Samples, infer};
-use crate::charset::decode_file;
 use crate::text::{Language, Text};
 
 #[derive(clap::Args)]
@@ -22,8 +21,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let name = arguments.file.display();
     let failure = |cause: Text| Failure::Said(format!("{name}: {cause}"));
-    let bytes = input::read(&arguments.file, MOST_TEXT_BYTES)?;
-    let samples = Samples::parse(&decode_file(&bytes).map_err(failure)?).map_err(failure)?;
+    let text = text_file::read(&arguments.file, MOST_TEXT_BYTES)?;
+    let samples = Samples::parse(&text).map_err(failure)?;
     samples.remarks.iter().for_each(|remark| eprintln!("{name}: {}", remark.text()));
     let inference = infer(&samples.frames).map_err(failure)?;
     let draft = inference.draft(Language::En);

@@ -5,9 +5,10 @@ mod convert;
 mod decode;
 mod encode;
 mod infer;
-mod input;
+mod log;
 mod protocol;
 mod simulate;
+mod text_file;
 
 use std::io;
 use std::process::ExitCode;

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::{Failure, input};
-use crate::charset::decode_file;
+use super::{Failure, text_file};
 use crate::definition::{Options, Protocol, builtin, limits};
 use crate::text::{excerpt, unknown_name};
 
@@ -29,9 +28,7 @@ impl OptionFlags {
         let loaded = match builtin::source(name) {
             Some(source) => Protocol::load(source, &self.options()),
             None if name == "-" || name.contains(['.', '/', '\\']) || Path::new(name).is_file() => {
-                let bytes = input::read(Path::new(name), 2 * limits::SOURCE_BYTES + 2)?;
-                let source =
-                    decode_file(&bytes).map_err(|cause| Failure::Said(format!("{name}: {cause}")))?;
+                let source = text_file::read(Path::new(name), limits::SOURCE_BYTES)?;
                 Protocol::load(&source, &self.options())
             }
             None => {

@@ -14,7 +14,7 @@ pub mod sdp;
 pub mod words;
 
 pub use far_end::FarEnd;
-pub use panel::{Panel, Stamped};
+pub use panel::{Panel, Sorted, Stamped};
 
 use crate::definition::{Protocol, Sender};
 use crate::exchange::Simulator;

@@ -1,7 +1,8 @@
 //! Conversations: which frame answers which, and who says what when. No I/O and no clock.
 //!
-//! [`Pairing`] watches a conversation, and a [`Station`] takes part in one.
+//! `Pairing` watches a conversation, and a [`Station`] takes part in one.
 
+mod breach;
 mod controls;
 mod echo;
 mod outbox;
@@ -12,9 +13,10 @@ mod responder;
 mod simulator;
 mod station;
 
+pub use breach::Breach;
 pub use controls::{Control, Controls, Input};
 pub use outbox::{Outgoing, Transmit};
-pub use pairing::{Breach, Expired, Pairing, Relation, Seen};
+pub(crate) use pairing::{Expired, Pairing, Relation, Seen};
 pub use poller::{Plan, PlanEntry, Poller};
 pub use responder::{Rule, Rules, field_names};
 pub use simulator::{Heard, Out, Simulator, compose};
@@ -65,6 +67,6 @@ pub fn earliest<const N: usize>(times: [Option<Time>; N]) -> Option<Time> {
 
 /// When something that was `due` and happens `now` is next due. Small delays do not add up, and
 /// after a long one the beat starts afresh instead of catching up.
-pub fn next_beat(due: Time, now: Time, interval: Time) -> Time {
+pub(crate) fn next_beat(due: Time, now: Time, interval: Time) -> Time {
     if now.saturating_sub(due) > interval / 2 { now + interval } else { due + interval }
 }

@@ -1,10 +1,10 @@
 //! Links each reply to its request, finds the requests that got none, and checks timing limits.
 
+use super::breach::Breach;
 use super::question::Question;
 use crate::codec::{Expecting, Verdict};
 use crate::definition::{MessageId, Protocol, Replies, Reply, Sender, SerialSettings};
 use crate::line::{Direction, MILLISECOND, SECOND, Time, milliseconds};
-use crate::text::Text;
 
 /// USB adapters hold received bytes for up to 16 ms, and the browser adds a little.
 const ADAPTER_LATENCY: Time = 20 * MILLISECOND;
@@ -31,14 +31,6 @@ pub struct Relation {
     /// From the start of that request, or else of the host's frame before, to the start of this frame.
     pub interval: Option<Time>,
     pub breach: Option<Breach>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Breach {
-    LateReply,
-    EarlyRequest,
-    NoQuiet,
-    MissedPeriod,
 }
 
 /// A request whose reply was due and did not come.
@@ -257,36 +249,5 @@ impl Pairing {
             _ => None,
         };
         Relation { interval: Some(gap), breach, ..Relation::default() }
-    }
-}
-
-impl Breach {
-    /// `interval` is the [`Relation`]'s.
-    pub fn text(self, protocol: &Protocol, interval: Time) -> Text {
-        let (found, timing) = (format!("{:.1}", interval as f64 / 1000.0), &protocol.timing);
-        let limit = match self {
-            Self::LateReply => timing.reply_within_ms.unwrap_or_default(),
-            Self::EarlyRequest => timing.request_gap_ms,
-            Self::NoQuiet => timing.quiet_ms,
-            Self::MissedPeriod => timing.period_ms.unwrap_or_default(),
-        };
-        match self {
-            Self::LateReply => text!(
-                "answered after {found} ms; the protocol allows {limit} ms",
-                "{found} ms 后才应答；协议允许 {limit} ms"
-            ),
-            Self::EarlyRequest => text!(
-                "{found} ms after the last request; the protocol asks for {limit} ms",
-                "距上一请求仅 {found} ms；协议要求 {limit} ms"
-            ),
-            Self::NoQuiet => text!(
-                "{found} ms after the last frame; the line must be idle for {limit} ms",
-                "距上一帧仅 {found} ms；线路须空闲 {limit} ms"
-            ),
-            Self::MissedPeriod => text!(
-                "{found} ms after the last frame; the period is {limit} ms",
-                "距上一帧 {found} ms；周期应为 {limit} ms"
-            ),
-        }
     }
 }

@@ -31,7 +31,6 @@ pub struct Station {
     simulator: Option<Box<dyn Simulator>>,
     echo: EchoFilter,
     removes_echo: bool,
-    is_listen_only: bool,
     problem: Option<Text>,
 }
 
@@ -47,7 +46,6 @@ impl Station {
             simulator: None,
             echo: EchoFilter::default(),
             removes_echo: false,
-            is_listen_only: false,
             problem: None,
         }
     }
@@ -95,28 +93,8 @@ impl Station {
         self.removes_echo = is_on;
     }
 
-    /// Turning it on stops everything, and nothing can start while it is on.
-    pub fn set_listen_only(&mut self, is_on: bool) {
-        self.is_listen_only = is_on;
-        if is_on {
-            self.reset();
-        }
-    }
-
-    /// Why nothing can be written, if that is so.
-    pub fn check_writable(&self) -> Result<(), Text> {
-        match self.is_listen_only {
-            true => Err(text!(
-                "listen-only is on and blocks every write; turn it off to transmit",
-                "“仅监听”已开启，会阻止所有写入；如需发送请先关闭"
-            )),
-            false => Ok(()),
-        }
-    }
-
     /// Queues a composed frame or raw bytes, ahead of the next poll.
     pub fn send(&mut self, now: Time, bytes: Vec<u8>) -> Result<(), Text> {
-        self.check_writable()?;
         let protocol = &self.protocol;
         self.outbox.push(Outgoing::new(protocol, bytes.clone(), now), Origin::User)?;
         let Some(simulator) = &mut self.simulator else { return Ok(()) };
@@ -143,7 +121,6 @@ impl Station {
 
     /// Starts polling, or changes the running plan. After an error, what was running still runs.
     pub fn start_polling(&mut self, now: Time, plan: &Plan) -> Result<(), EntryError> {
-        self.check_writable().map_err(|cause| EntryError { index: None, cause })?;
         let mut poller = Poller::new(&self.protocol, plan, now)?;
         if let Some(old) = &self.poller {
             poller.keep_beat_of(old);
@@ -164,7 +141,6 @@ impl Station {
 
     /// Starts answering, or changes the running rules. After an error, what was running still runs.
     pub fn start_responding(&mut self, rules: &Rules) -> Result<(), EntryError> {
-        self.check_writable().map_err(|cause| EntryError { index: None, cause })?;
         self.responder = Some(Responder::new(&self.protocol, rules)?);
         Ok(())
     }
@@ -180,7 +156,6 @@ impl Station {
 
     /// The simulator hears each frame that no rule of the responder answers.
     pub fn start_simulating(&mut self, simulator: Box<dyn Simulator>) -> Result<(), Text> {
-        self.check_writable()?;
         self.stop_simulating();
         self.simulator = Some(simulator);
         Ok(())
@@ -189,10 +164,6 @@ impl Station {
     pub fn stop_simulating(&mut self) {
         self.simulator = None;
         self.outbox.cancel(Origin::Simulator);
-    }
-
-    pub fn is_simulating(&self) -> bool {
-        self.simulator.is_some()
     }
 
     /// The simulator's controls as they stand `now`.

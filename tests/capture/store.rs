@@ -101,3 +101,33 @@ fn a_journal_of_version_1_still_opens() {
     assert_eq!(described(&reopened), described(&written));
     assert_eq!((JOURNAL_VERSION, written.unsaved().next().unwrap().bytes), (1, &fixture[..]));
 }
+
+/// A block's index keeps a framer only if it is not at rest, so blocks must end in every state.
+#[test]
+fn a_block_comes_back_the_same_whatever_it_began_after() {
+    for (id, good) in [("robot-bms", status(48.0)), ("nmea0183", b"$GPTXT,01*62\r\n".to_vec())] {
+        let noise = vec![b'x'; 256];
+        let endings = [&good[..], &good[..3], &noise, &noise[..9]];
+        let [mut whole, mut small] = [usize::MAX, 1].map(|most| Capture::new(protocol(id), most));
+        for (ending, is_idle) in endings.into_iter().flat_map(|ending| [(ending, false), (ending, true)]) {
+            let blocks = whole.block_count();
+            let mut append = |record: &Record| {
+                whole.append(record);
+                small.append(record);
+                whole.block_count() == blocks
+            };
+            append(&Record::bytes(Some(0), RX, [&good[3..], &good].concat()));
+            append(&Record::bytes(Some(1), RX, ending));
+            if is_idle {
+                append(&Record::at(2, Content::Idle(RX)));
+            }
+            while append(&Record::at(3, Content::Tick)) {}
+        }
+        assert!(!small.has_page(1));
+        for row in rows(&whole) {
+            small.restore(small.block_of(row.index), &[]);
+            let restored = small.row(row.index).unwrap();
+            assert_eq!((restored.row, restored.bytes()), (row.row, row.bytes()), "{id}");
+        }
+    }
+}

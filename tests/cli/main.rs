@@ -4,4 +4,6 @@
 mod convert;
 mod decode;
 mod definitions;
+#[cfg(target_os = "linux")]
+mod limits;
 mod support;

@@ -32,9 +32,12 @@ impl Folder {
 
     /// Spaces part the arguments, and the file `stdin` is the standard input.
     pub fn run(&self, arguments: &str) -> Outcome {
+        self.outcome(Command::new(env!("CARGO_BIN_EXE_framewright")).args(arguments.split(' ')))
+    }
+
+    pub fn outcome(&self, command: &mut Command) -> Outcome {
         let stdin = fs::File::open(self.0.path().join("stdin")).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_framewright"));
-        let output = command.current_dir(&self.0).args(arguments.split(' ')).stdin(stdin).output().unwrap();
+        let output = command.current_dir(&self.0).stdin(stdin).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Outcome { code: output.status.code(), out: text(output.stdout), error: text(output.stderr) }
     }

@@ -123,10 +123,14 @@ fn the_panel_sets_a_signal_from_either_role_and_shows_floats_at_their_precision(
         bench.send(panel.set_frame(&bench.protocol, role, 2, "21").unwrap());
         bench.send(panel.set_frame(&bench.protocol, role, 8, "hall").unwrap());
         bench.run(200 * MS);
-        assert!(matches!(bench.panel(), Panel::Bps(panel) if panel.signals[&2].shown().unwrap() == "21.0"));
+        assert!(
+            matches!(bench.panel(), Panel::Bps(panel) if panel.signals.get(&2).unwrap().shown().unwrap() == "21.0")
+        );
         bench.run(2 * SECOND);
         bench.assert_clean();
-        assert!(matches!(bench.panel(), Panel::Bps(panel) if panel.signals[&8].shown().unwrap() == "hall"));
+        assert!(
+            matches!(bench.panel(), Panel::Bps(panel) if panel.signals.get(&8).unwrap().shown().unwrap() == "hall")
+        );
     }
 }
 
@@ -140,7 +144,9 @@ fn the_panel_does_not_show_a_set_that_the_mcu_refused() {
     bench.send(frame(&bench.protocol, "set", signal(1, "enum", json!(8))));
     bench.run(SECOND);
     let Panel::Bps(panel) = bench.panel() else { panic!() };
-    assert!(panel.signals[&1].shown().unwrap() == "7" && panel.result.unwrap().value == "failed");
+    assert!(
+        panel.signals.get(&1).unwrap().shown().unwrap() == "7" && panel.result.unwrap().value == "failed"
+    );
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn any_definition_converses_from_its_forms_and_shows_latest_values() {
         bench.assert_clean();
         assert_eq!((bench.all("values").len(), bench.all("written").len()), (3, 3));
         let Panel::Latest(latest) = bench.panel() else { panic!() };
-        let level = &latest.messages[&bench.protocol.message_id("values").unwrap()][1];
+        let level = &latest.messages.get(&bench.protocol.message_id("values").unwrap()).unwrap()[1];
         assert_eq!((level.value.path.as_str(), level.value.shown.to_string().as_str()), ("level", "0.0 m"));
         assert!(!level.is_stale(bench.now) && level.is_stale(bench.now + 3 * SECOND));
     }

@@ -36,13 +36,13 @@ fn a_car_call_lights_its_lamp_until_the_car_arrives() {
     press(&mut bench, 3, "car.floor");
     bench.run(200 * MS);
     let moving = panel(&bench);
-    assert_eq!(moving.cars[&97].lamps.as_ref().unwrap().value, [3]);
+    assert_eq!(moving.cars.get(&97).unwrap().lamps.as_ref().unwrap().value, [3]);
     assert_eq!([bench.now, bench.now + SECOND].map(|now| moving.car_buttons(97, now).floor), [3, 0]);
     assert_eq!(moving.position.unwrap().value.direction, "up_running");
     bench.run(2500 * MS);
     let arrived = panel(&bench);
-    assert!(arrived.cars[&97].lamps.as_ref().unwrap().value.is_empty());
-    assert!(arrived.cars[&97].door_lamps.as_ref().unwrap().value.open_lamp);
+    assert!(arrived.cars.get(&97).unwrap().lamps.as_ref().unwrap().value.is_empty());
+    assert!(arrived.cars.get(&97).unwrap().door_lamps.as_ref().unwrap().value.open_lamp);
     assert_eq!(arrived.position.unwrap().value.display, "  3");
     press(&mut bench, 3, "car.close");
     bench.run(200 * MS);

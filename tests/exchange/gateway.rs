@@ -70,8 +70,8 @@ fn the_panel_adds_removes_modifies_and_switches() {
         bench.run(SECOND);
         bench.assert_clean();
         let Panel::Gateway(panel) = bench.panel() else { panic!() };
-        assert!(panel.devices.len() == 4 && !panel.devices.contains_key(OXIMETER));
-        let added = &panel.devices[NEW];
+        assert!(panel.devices.len() == 4 && panel.devices.get(OXIMETER).is_none());
+        let added = panel.devices.get(NEW).unwrap();
         assert_eq!((added.name.as_str(), added.owner.as_str()), ("体温计", "room 12"));
         let (name, shown) = &added.readings()[0];
         assert!(

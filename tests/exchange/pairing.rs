@@ -164,3 +164,13 @@ fn a_slow_reply_keeps_its_latency_past_many_quick_exchanges() {
     log.add(450, Rx, "info_reply", json!({ "items": [] }));
     assert_eq!(log.statistics("info_query").latency(0.5), Some(450 * MS));
 }
+
+#[test]
+fn a_reply_must_repeat_every_matching_field_that_it_has() {
+    let mut log = Log::new(load("modbus-rtu"));
+    log.add(0, Tx, "write_registers", json!({ "unit": 1, "address": 5, "registers": [7] }));
+    log.add(10, Rx, "write_registers_reply", json!({ "unit": 2, "address": 5, "quantity": 1 }));
+    log.add(20, Rx, "write_registers_reply", json!({ "unit": 1, "address": 6, "quantity": 1 }));
+    log.add(30, Rx, "exception", json!({ "unit": 1, "function": 16, "code": "device_busy" }));
+    assert_eq!([1, 2, 3].map(|row| log.link(row).0), [None, None, Some(0)]);
+}

@@ -193,20 +193,6 @@ fn a_stored_plan_keeps_its_form() {
 }
 
 #[test]
-fn listen_only_stops_everything_and_says_that_it_is_the_cause() {
-    let mut bench = bms_every(500);
-    bench.send(vec![1]);
-    bench.console.set_listen_only(true);
-    let plan = Plan::default_for(&bench.protocol);
-    assert!(
-        bench.console.start_polling(START, &plan).unwrap_err().to_string().starts_with("listen-only is on")
-    );
-    assert!(bench.console.send(START, vec![1]).is_err());
-    bench.run(SECOND);
-    assert_eq!(bench.capture.statistics().tx_bytes, 0);
-}
-
-#[test]
 fn the_queue_of_manual_sends_is_bounded() {
     let mut station = Station::new(load("robot-bms"));
     let accepted = (0..1000).filter(|_| station.send(START, vec![0]).is_ok()).count();

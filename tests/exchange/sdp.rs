@@ -49,7 +49,10 @@ fn the_panel_keeps_a_bounded_conversation_for_each_socket() {
     bench.run(5 * SECOND);
     let Panel::Sdp(panel) = bench.panel() else { panic!() };
     let said = |socket: &str, as_hex| {
-        panel.sockets[socket]
+        panel
+            .sockets
+            .get(socket)
+            .unwrap()
             .entries
             .iter()
             .map(|entry| (entry.said.clone(), entry.shown(as_hex)))
@@ -60,7 +63,7 @@ fn the_panel_keeps_a_bounded_conversation_for_each_socket() {
         said("d", true),
         [(Said::ToPeer, "01 02".into()), (Said::Error(json!("send_failed")), String::new())]
     );
-    let busy = &panel.sockets["c"];
+    let busy = panel.sockets.get("c").unwrap();
     assert_eq!((busy.entries.len(), busy.forgotten, busy.sent_bytes), (200, 100, 150));
     assert!(send_frame(&bench.protocol, Role::Host, "a", "0G", true).is_err());
 }

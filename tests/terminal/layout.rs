@@ -1,4 +1,4 @@
-use framewright::capture::{Content, Record, Stream};
+use framewright::capture::{Content, Pass, Record};
 use framewright::charset::Charset;
 use framewright::definition::Protocol;
 use framewright::line::{Direction, LineEvent, MILLISECOND};
@@ -168,10 +168,10 @@ fn a_stored_past_comes_in_order_and_once_before_what_is_live() {
         Record::bytes(piece.time, Some(direction), piece.bytes.clone())
     };
     let talk = [rx(0, b"$ "), tx(5, b"ls"), rx(900, b"live")];
-    let (mut stream, mut past, mut live) = (Stream::default(), Tail::default(), Tail::default());
+    let (mut pass, mut past, mut live) = (Pass::default(), Tail::default(), Tail::default());
     let records = [record(&talk[0]), record(&talk[1])].into_iter().chain(Record::ending());
     for record in records.chain([record(&talk[2])]).chain(Record::ending()) {
-        stream.feed(&Protocol::default(), &record, |row| past.push_row(&row));
+        pass.feed(&Protocol::default(), &record, &mut |row, _| past.push_row(&row));
     }
     live.push(&record(&talk[2]));
     assert!(live.lacks_past(8));

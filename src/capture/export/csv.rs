@@ -1,10 +1,9 @@
 //! CSV for a spreadsheet: a column for each field of the definition, and cells that stay what they are.
 
-use std::collections::BTreeMap;
-
 use serde_json::Value as Json;
 
 use crate::capture::paths;
+use crate::capture::places::Places;
 use crate::capture::row::RowRef;
 use crate::codec::Decoded;
 use crate::definition::{Fields, Kind, Protocol};
@@ -24,7 +23,7 @@ const MOST_DIGITS: usize = 15;
 pub struct Writer {
     has_instants: bool,
     /// The place of each path among the fields' columns.
-    columns: BTreeMap<String, usize>,
+    columns: Places,
     has_others: bool,
 }
 
@@ -81,14 +80,14 @@ fn write_line(cells: &[String], out: &mut Vec<u8>) {
 
 impl Writer {
     pub fn new(protocol: &Protocol, has_instants: bool, out: &mut Vec<u8>) -> Self {
-        let mut writer = Self { has_instants, columns: BTreeMap::new(), has_others: false };
+        let mut writer = Self { has_instants, columns: Places::default(), has_others: false };
         let mut header = OWN_COLUMNS.map(String::from).to_vec();
         for entry in paths::entries(protocol) {
             let is_cell = entry.field.scalar().is_some() || matches!(entry.field.kind, Kind::List(..));
             if !is_cell
                 || !entry.field.is_given()
                 || entry.is_in_list
-                || writer.columns.contains_key(&entry.path)
+                || writer.columns.get(&entry.path).is_some()
             {
                 continue;
             }
@@ -134,7 +133,7 @@ impl Writer {
             let path = [outer, &name].concat();
             match (value, self.columns.get(&path)) {
                 (Json::Object(inner), _) => self.place(&(path + "."), inner, cells, others),
-                (value, Some(column)) => cells[*column] = value_cell(&value),
+                (value, Some(column)) => cells[column] = value_cell(&value),
                 (value, None) => drop(others.insert(path, value)),
             }
         }

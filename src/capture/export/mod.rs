@@ -6,6 +6,7 @@ mod pcapng;
 
 use chrono::{DateTime, SecondsFormat};
 
+use super::record::json_of;
 use super::row::{Requests, RowRef};
 use crate::definition::Protocol;
 use crate::hex;
@@ -101,7 +102,7 @@ pub fn as_c_array(row: &RowRef) -> String {
 pub fn as_json(protocol: &Protocol, row: &RowRef, requests: Requests, offset: u64) -> String {
     let mut json = row.json(protocol, &row.decode(protocol, requests), offset);
     if row.line_event().is_some() {
-        json["event"] = serde_json::from_slice(row.stored).unwrap_or_default();
+        json["event"] = json_of(row.stored);
     }
     json.to_string()
 }

@@ -1,14 +1,14 @@
 //! `changed`: whether a frame says something that the last one of its kind did not.
 
-use std::collections::BTreeMap;
-
 use super::memo::{Memo, hash};
-use crate::capture::paths::{Subject, children, has_word, is_sequence_number};
+use crate::capture::locator::{Subject, children};
+use crate::capture::paths::{has_word, is_sequence_number};
 use crate::codec::{Node, Value};
 use crate::definition::{Field, NO_KEY, Protocol};
 
 /// Beyond this many, all are forgotten, and each shows once more.
 const MOST_SENDERS: usize = 1 << 16;
+const BUCKETS: usize = 1 << 10;
 const ADDRESS_WORDS: &[&str] =
     &["id", "address", "addr", "unit", "slave", "station", "node", "device", "channel", "register"];
 
@@ -16,8 +16,10 @@ const ADDRESS_WORDS: &[&str] =
 pub struct Changes {
     /// By binding: the fields that say whom a frame is from or for.
     addresses: Vec<Vec<String>>,
-    /// The hash of the last values of each message, direction and address.
-    last: BTreeMap<u64, u64>,
+    /// The hash of each sender (a message, direction and address) with that of its last values, in
+    /// buckets by the first.
+    last: Vec<Vec<(u64, u64)>>,
+    senders: usize,
     memo: Memo<(u64, u64)>,
 }
 
@@ -66,7 +68,7 @@ impl Changes {
                 .chain(binding.body.members().into_iter().filter(is_address));
             fields.map(|field| field.name.clone()).collect()
         });
-        Self { addresses: addresses.collect(), last: BTreeMap::new(), memo: Memo::default() }
+        Self { addresses: addresses.collect(), last: Vec::new(), senders: 0, memo: Memo::default() }
     }
 
     /// Whatever is no good frame is always news.
@@ -82,10 +84,21 @@ impl Changes {
             let (asked, _) = digest(&self.addresses, &Subject::new(subject.protocol, request, &|_| None));
             address = hash(address, &asked.to_le_bytes());
         }
-        if self.last.len() >= MOST_SENDERS {
-            self.last.clear();
-        }
         let direction = subject.row.row.direction.map_or(0, |direction| direction as u8 + 1);
-        self.last.insert(hash(address, &[direction]), values) != Some(values)
+        self.replace(hash(address, &[direction]), values) != Some(values)
+    }
+
+    /// Returns the sender's values before these.
+    fn replace(&mut self, sender: u64, values: u64) -> Option<u64> {
+        if self.last.is_empty() || self.senders >= MOST_SENDERS {
+            (self.last, self.senders) = (vec![Vec::new(); BUCKETS], 0);
+        }
+        let bucket = &mut self.last[(sender ^ sender >> 32) as usize % BUCKETS];
+        if let Some((_, last)) = bucket.iter_mut().find(|(known, _)| *known == sender) {
+            return Some(std::mem::replace(last, values));
+        }
+        bucket.push((sender, values));
+        self.senders += 1;
+        None
     }
 }

@@ -1,5 +1,6 @@
 //! Two frames side by side, field by field.
 
+use crate::capture::places::Places;
 use crate::codec::{Decoded, Node, Value};
 use crate::text::Language;
 
@@ -22,9 +23,9 @@ fn named<'d, 'p>(decoded: &'d Decoded<'p>) -> Vec<(String, &'d Node<'p>)> {
 /// Every named field of either frame, equal ones too: the left's in order, then those of the right alone.
 pub fn compare(left: &Decoded, right: &Decoded, language: Language) -> Vec<Difference> {
     let (left, right) = (named(left), named(right));
-    let mut unpaired = std::collections::BTreeMap::new();
-    for (path, node) in &right {
-        unpaired.insert(path, *node);
+    let (mut places, mut is_paired) = (Places::default(), vec![false; right.len()]);
+    for (place, (path, _)) in right.iter().enumerate() {
+        places.insert(path.clone(), place);
     }
     let line = |path: &String, node: &Node, left: Option<&Node>, right: Option<&Node>| {
         let (shown, whole) =
@@ -38,9 +39,15 @@ pub fn compare(left: &Decoded, right: &Decoded, language: Language) -> Vec<Diffe
             is_different: left.map(whole) != right.map(whole),
         }
     };
-    let mut lines: Vec<_> =
-        left.iter().map(|(path, node)| line(path, node, Some(node), unpaired.remove(path))).collect();
-    let alone = right.iter().filter(|(path, _)| unpaired.contains_key(path));
-    lines.extend(alone.map(|(path, node)| line(path, node, None, Some(node))));
+    let mut lines = Vec::new();
+    for (path, node) in &left {
+        let place = places.get(path).filter(|&place| !std::mem::replace(&mut is_paired[place], true));
+        lines.push(line(path, node, Some(node), place.map(|place| right[place].1)));
+    }
+    for (path, node) in &right {
+        if places.get(path).is_some_and(|place| !is_paired[place]) {
+            lines.push(line(path, node, None, Some(node)));
+        }
+    }
     lines
 }

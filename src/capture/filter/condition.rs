@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::capture::paths::{Locator, Subject};
+use crate::capture::locator::{Locator, Subject};
 use crate::codec::Value;
 use crate::definition::{Field, Kind, Meaning, Variant, Wire};
 use crate::hex;

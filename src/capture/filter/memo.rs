@@ -1,6 +1,6 @@
 //! Remembers what was worked out from a short frame, since a polled bus repeats the same few.
 
-use crate::capture::paths::Subject;
+use crate::capture::locator::Subject;
 
 const SLOTS: usize = 4096;
 const KEY_SIZE: usize = 32;

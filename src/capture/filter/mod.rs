@@ -16,7 +16,7 @@ use std::ops::Range;
 pub use compare::{Difference, compare};
 pub use suggest::{Completion, Completions, both, by_node, complete};
 
-use super::paths::{Locator, Subject};
+use super::locator::{Locator, Subject};
 use super::row::{Requests, RowRef};
 use crate::definition::Protocol;
 use crate::line::{Direction, MILLISECOND};

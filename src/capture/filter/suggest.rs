@@ -1,6 +1,5 @@
 //! Writes expressions for the user: completion, and "filter by this".
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::condition::LANGUAGES;
@@ -39,16 +38,19 @@ pub fn complete(expression: &str, cursor: usize, protocol: &Protocol) -> Complet
     let Ok(mut parser) = Parser::new(&before[..start], protocol) else { return Completions::default() };
     // An unfinished expression is the usual case here, and leaves its offers behind.
     parser.whole().ok();
-    let (typed, mut seen) = (before[start..].to_lowercase(), BTreeSet::new());
+    let typed = before[start..].to_lowercase();
     let has_typed = |words: &str| words.to_lowercase().contains(&typed);
     let fits = |offer: &Completion| {
         has_typed(&offer.text)
             || LANGUAGES.iter().any(|language| !typed.is_ascii() && has_typed(offer.detail.get(*language)))
     };
-    let fitting = parser.offers.into_iter().filter(|offer| fits(offer) && seen.insert(offer.text.clone()));
-    let (mut items, others): (Vec<_>, Vec<_>) = fitting.partition(|offer| offer.text.starts_with(&typed));
-    items.extend(others);
-    items.truncate(MOST_COMPLETIONS);
+    let first = parser.offers.iter().filter(|offer| offer.text.starts_with(&typed));
+    let mut items: Vec<Completion> = Vec::new();
+    for offer in first.chain(parser.offers.iter().filter(|offer| fits(offer))) {
+        if items.len() < MOST_COMPLETIONS && items.iter().all(|item| item.text != offer.text) {
+            items.push(offer.clone());
+        }
+    }
     Completions { replaces: start..end, items }
 }
 

@@ -1,9 +1,8 @@
 //! The initialisers of byte arrays in C and in languages like it.
 
 use super::LineReader;
-use super::plain::Comments;
+use super::c_syntax::{Comments, unescape};
 use super::sink::Sink;
-use super::strace::unescape;
 use crate::text::excerpt;
 
 #[derive(Default)]

@@ -4,6 +4,7 @@
 //! it, so its caller decides how long each slice of work takes, and cancels by dropping it.
 
 mod c_array;
+mod c_syntax;
 mod channels;
 mod detect;
 mod dump;
@@ -57,6 +58,10 @@ trait LineReader {
     fn line(&mut self, line: &str, sink: &mut Sink);
 
     fn finish(&mut self, _: &mut Sink) {}
+}
+
+fn leading_number(text: &str) -> Option<u32> {
+    text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }
 
 enum Reader {

@@ -1,6 +1,7 @@
 //! pcapng and classic pcap, with link type 250 (RTAC serial) or a user link type of bare bytes.
 
 use super::sink::Sink;
+use crate::capture::record::{event_of, json_of};
 use crate::capture::rtac::*;
 use crate::line::{Direction, LineEvent, SECOND, Time};
 use crate::text::Text;
@@ -20,7 +21,7 @@ pub struct Packets {
     is_classic: Option<bool>,
     is_big_endian: bool,
     is_ours: bool,
-    is_damaged: bool,
+    is_stopped: bool,
     /// The link type of each, and its ticks in a second.
     interfaces: Vec<(u16, u64)>,
 }
@@ -28,6 +29,8 @@ pub struct Packets {
 enum Stop {
     Starved,
     Damaged,
+    TooLarge(usize),
+    TooManyInterfaces,
 }
 
 #[derive(Default)]
@@ -59,33 +62,42 @@ pub fn has_magic(head: &[u8]) -> bool {
 
 impl Packets {
     pub fn feed(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<(), Text> {
-        if self.is_damaged {
+        if self.is_stopped {
             return Ok(());
         }
         let (mut pending, mut done) = (std::mem::take(&mut self.pending), 0);
         pending.extend_from_slice(bytes);
-        loop {
+        let cause = loop {
             match self.next(&pending[done..], sink) {
                 Ok(size) => done += size,
-                Err(Stop::Starved) => break,
-                Err(Stop::Damaged) if self.is_classic.is_none() => {
-                    return Err(text!("the file is neither pcapng nor pcap", "文件不是 pcapng 或 pcap 格式"));
-                }
-                Err(Stop::Damaged) => {
-                    self.is_damaged = true;
-                    let cause = || {
-                        text!(
-                            "the file is damaged here; the rest is skipped",
-                            "文件在此处损坏；其余部分已跳过"
-                        )
-                    };
-                    sink.log.report.add(sink.log.line + 1, &cause);
+                Err(Stop::Starved) => {
+                    pending.drain(..done);
+                    self.pending = pending;
                     return Ok(());
                 }
+                Err(_) if self.is_classic.is_none() => {
+                    return Err(text!("the file is neither pcapng nor pcap", "文件不是 pcapng 或 pcap 格式"));
+                }
+                Err(Stop::Damaged) => break text!("the file is damaged here", "文件在此处损坏"),
+                Err(Stop::TooLarge(size)) => {
+                    let most = MOST_BLOCK >> 20;
+                    break text!(
+                        "a block claims {size} bytes, and the limit is {most} MiB",
+                        "有一个块声称长 {size} 字节，而上限为 {most} MiB"
+                    );
+                }
+                Err(Stop::TooManyInterfaces) => {
+                    break text!(
+                        "a section may have {MOST_INTERFACES} interfaces at most",
+                        "每节最多 {MOST_INTERFACES} 个接口"
+                    );
+                }
             }
-        }
-        pending.drain(..done);
-        self.pending = pending;
+        };
+        self.is_stopped = true;
+        sink.log.report.add(sink.log.line + 1, &|| {
+            text!("{cause}; the rest is skipped", "{cause}；其余部分已跳过", cause = cause)
+        });
         Ok(())
     }
 
@@ -129,9 +141,14 @@ impl Packets {
             (self.is_classic, self.is_big_endian) = (Some(false), is_big_endian);
         }
         let is_classic = self.is_classic.ok_or(Stop::Damaged)?;
-        let size = self.word(bytes, if is_classic { 8 } else { 4 }).map(|size| size as usize);
-        let size =
-            size.filter(|size| *size <= MOST_BLOCK).ok_or(Stop::Damaged)? + if is_classic { 16 } else { 0 };
+        let size = self.word(bytes, if is_classic { 8 } else { 4 }).ok_or(Stop::Starved)? as usize;
+        if size > MOST_BLOCK {
+            return Err(Stop::TooLarge(size));
+        }
+        if self.interfaces.len() == MOST_INTERFACES && self.word(bytes, 0) == Some(INTERFACE_BLOCK) {
+            return Err(Stop::TooManyInterfaces);
+        }
+        let size = size + if is_classic { 16 } else { 0 };
         let whole = bytes.get(..size).ok_or(Stop::Starved)?;
         let read = if is_classic { self.record(whole, sink) } else { self.block(whole, sink) };
         read.map(|()| size).ok_or(Stop::Damaged)
@@ -154,7 +171,7 @@ impl Packets {
                 self.is_ours = self.option(options, APPLICATION_OPTION) == Some(APPLICATION);
                 sink.log.report.has_instants = self.option(options, COMMENT_OPTION) != Some(WALL_CLOCK);
             }
-            INTERFACE_BLOCK if self.interfaces.len() < MOST_INTERFACES => {
+            INTERFACE_BLOCK => {
                 let ticks = match self.option(body.get(8..)?, RESOLUTION_OPTION) {
                     Some(&[power @ 0x80..=0xFF]) => 2_u64.checked_pow(u32::from(power & 0x7F))?,
                     Some(&[power]) => 10_u64.checked_pow(power.into())?,
@@ -245,8 +262,7 @@ impl Packets {
         if flags & IDLE_FOLLOWS != 0 {
             sink.idle(direction);
         }
-        let stated =
-            self.option(packet.options, COMMENT_OPTION).and_then(|json| serde_json::from_slice(json).ok());
+        let stated = self.option(packet.options, COMMENT_OPTION).map(json_of).and_then(event_of);
         let coded = EVENTS.into_iter().find(|(known, _)| *known == code).map(|(_, event)| event);
         if let Some(event) = stated.or(coded).or((code == DATA_LOST).then_some(LineEvent::Overrun)) {
             sink.event(time, event);

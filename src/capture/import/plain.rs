@@ -1,6 +1,7 @@
 //! Plain hex, with comments, and with a time and `TX` or `RX` before a line if it has them.
 
 use super::LineReader;
+use super::c_syntax::Comments;
 use super::sink::Sink;
 use super::stamp::{self, Clock, Stamp};
 use crate::hex;
@@ -13,43 +14,6 @@ pub struct Plain {
     clock: Clock,
     time: Option<Time>,
     direction: Option<Direction>,
-}
-
-/// Strips the comments of C and of scripts, line by line.
-#[derive(Default)]
-pub struct Comments {
-    is_in_block: bool,
-}
-
-impl Comments {
-    pub fn strip(&mut self, mut line: &str) -> String {
-        let mut code = String::with_capacity(line.len());
-        while let Some(next) = line.chars().next() {
-            let size = match line.as_bytes() {
-                [b'*', b'/', ..] if self.is_in_block => {
-                    self.is_in_block = false;
-                    code.push(' ');
-                    2
-                }
-                _ if self.is_in_block => next.len_utf8(),
-                [b'/', b'*', ..] => {
-                    self.is_in_block = true;
-                    2
-                }
-                [b'\'', b'#', b'\'', ..] => {
-                    code.push_str("'#'");
-                    3
-                }
-                [b'/', b'/', ..] | [b'#', ..] => break,
-                _ => {
-                    code.push(next);
-                    next.len_utf8()
-                }
-            };
-            line = &line[size..];
-        }
-        code
-    }
 }
 
 /// `10:25:13` is three bytes too, unless something shows it to be a time.

@@ -2,7 +2,7 @@
 
 use super::lines::Line;
 use super::{Format, LineReader, Report};
-use crate::capture::record::{Content, Record};
+use crate::capture::record::{Content, DIRECTIONS, Record};
 use crate::charset::Charset;
 use crate::line::{Direction, LineEvent, SECOND, Time};
 use crate::text::{Text, excerpt};
@@ -11,6 +11,9 @@ use crate::text::{Text, excerpt};
 const LONG_GAP: u64 = SECOND as u64;
 /// Some thirty thousand years. Within it, no sum or difference of times overflows.
 const MOST_TIME: u64 = 1 << 60;
+/// A longer read is handed on in pieces, so that its rows need not be held at once. It also stays
+/// within the 256 KiB that Wireshark allows a packet.
+const MOST_READ: usize = 128 << 10;
 
 pub struct Log {
     pub report: Report,
@@ -34,7 +37,7 @@ impl Log {
             marks: 0,
             has_records: false,
             failure: None,
-            spoke: [None, Some(Direction::Tx), Some(Direction::Rx)].map(|direction| (direction, None)),
+            spoke: DIRECTIONS.map(|direction| (direction, None)),
         }
     }
 }
@@ -69,7 +72,9 @@ impl Sink<'_> {
         }
         self.log.report.bytes += bytes.len() as u64;
         self.log.has_records = true;
-        (self.emit)(Record::bytes(time, direction, bytes));
+        for read in bytes.chunks(MOST_READ) {
+            (self.emit)(Record::bytes(time, direction, read));
+        }
     }
 
     /// No frame goes on from here, because of a silence or of bytes that the log lacks.

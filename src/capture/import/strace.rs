@@ -1,8 +1,9 @@
 //! The `read` and `write` calls that `strace` prints, of the port alone.
 
-use super::LineReader;
+use super::c_syntax::unescape;
 use super::sink::Sink;
 use super::stamp::{self, Clock, Stamp};
+use super::{LineReader, leading_number};
 use crate::line::{Direction, Time};
 
 const MOST_TRACKED: usize = 1024;
@@ -30,37 +31,11 @@ struct Call<'a> {
     result: Option<i64>,
 }
 
-fn leading_number(text: &str) -> Option<u32> {
-    text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
-}
-
 fn is_port(path: &str) -> bool {
     ["/dev/tty", "/dev/serial", "/dev/pts/", "/dev/rfcomm", "/dev/cu."]
         .iter()
         .any(|port| path.starts_with(port))
         && path != "/dev/tty"
-}
-
-/// The bytes of a C string up to its closing `quote`, and what follows that.
-pub fn unescape(text: &str, quote: u8) -> Option<(Vec<u8>, &str)> {
-    let (raw, mut bytes, mut at) = (text.as_bytes(), Vec::new(), 0);
-    loop {
-        let (byte, size) = match raw.get(at..)? {
-            [next, ..] if *next == quote => return Some((bytes, text.get(at + 1..)?)),
-            [b'\\', b'x', ..] => (u8::from_str_radix(text.get(at + 2..at + 4)?, 16).ok()?, 4),
-            [b'\\', digits @ ..] if matches!(digits, [b'0'..=b'7', ..]) => {
-                let count = digits.iter().take(3).take_while(|digit| matches!(digit, b'0'..=b'7')).count();
-                (u8::from_str_radix(text.get(at + 1..at + 1 + count)?, 8).ok()?, 1 + count)
-            }
-            [b'\\', letter, ..] => {
-                (b"abtnvfr".iter().position(|known| known == letter).map_or(*letter, |n| 7 + n as u8), 2)
-            }
-            [next, ..] => (*next, 1),
-            [] => return None,
-        };
-        bytes.push(byte);
-        at += size;
-    }
 }
 
 impl<'a> Call<'a> {

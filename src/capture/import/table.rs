@@ -1,10 +1,11 @@
 //! CSV, from Saleae Logic or from our own export, also after a spreadsheet has saved it again.
 
+use super::c_syntax::unescape;
 use super::channels::Channels;
 use super::sink::Sink;
 use super::stamp::{self, Clock, Stamp};
-use super::strace::unescape;
 use super::{Format, LineReader, jsonl};
+use crate::capture::record::{event_of, json_of};
 use crate::hex;
 use crate::line::{LineEvent, Time};
 use crate::text::excerpt;
@@ -21,24 +22,28 @@ pub struct Table {
     clock: Clock,
 }
 
+/// Twice what an export can have. The rest of a line is not read.
+const MOST_CELLS: usize = 2048;
 const SALEAE_TIME: &[&str] = &["time [s]", "time[s]", "start_time"];
 const SALEAE_VALUE: &[&str] = &["value", "data"];
 
 fn cells(line: &str, delimiter: char) -> Vec<String> {
     let (mut cells, mut cell, mut is_quoted) = (Vec::new(), String::new(), false);
-    let mut characters = line.chars().peekable();
-    while let Some(character) = characters.next() {
+    let (mut characters, mut is_blank) = (line.chars().peekable(), true);
+    while let Some(character) = characters.next().filter(|_| cells.len() < MOST_CELLS) {
+        let ends_cell = character == delimiter && !is_quoted;
         match character {
             '"' if is_quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
             '"' if is_quoted => is_quoted = false,
             // Saleae leaves the character `"` unquoted.
-            '"' if cell.trim().is_empty() && characters.clone().any(|later| later == '"') => {
+            '"' if is_blank && characters.clone().any(|later| later == '"') => {
                 is_quoted = true;
                 cell.clear();
             }
-            _ if character == delimiter && !is_quoted => cells.push(std::mem::take(&mut cell)),
+            _ if ends_cell => cells.push(std::mem::take(&mut cell)),
             _ => cell.push(character),
         }
+        is_blank = ends_cell || (is_blank && character.is_whitespace());
     }
     cells.push(cell);
     cells
@@ -133,7 +138,7 @@ impl Table {
         let (moment, seconds) = (self.cell(cells, &["date_time"]), self.cell(cells, &["time"]));
         let time = self.time(if moment.contains('T') { moment } else { seconds }, sink);
         if status == "event" {
-            sink.event(time, serde_json::from_slice(self.cell(cells, &["event"]).as_bytes()).ok()?);
+            sink.event(time, event_of(json_of(self.cell(cells, &["event"]).as_bytes()))?);
         }
         let direction = jsonl::direction(self.cell(cells, &["direction"]), sink);
         sink.bytes(time, direction, &bytes);

@@ -9,6 +9,8 @@ use crate::hex;
 use crate::line::{Direction, Time};
 
 const CONTROL_NAMES: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US";
+/// Blank lines are held until it is known whether they are data.
+const MOST_BREAKS: usize = 10_000;
 
 pub struct Terminal {
     format: Format,
@@ -147,6 +149,14 @@ impl Entry {
 
     fn text(&mut self, time: Option<Time>, data: &str, format: Format, is_closed: bool, sink: &mut Sink) {
         if data.is_empty() && !is_closed {
+            if self.breaks >= MOST_BREAKS {
+                return sink.skip_because(&|| {
+                    text!(
+                        "a text may have {MOST_BREAKS} line breaks in a row at most",
+                        "文本中最多连续 {MOST_BREAKS} 个换行"
+                    )
+                });
+            }
             self.breaks += 1;
             return;
         }

@@ -1,7 +1,7 @@
 //! The line with which each terminal program starts a read or a write.
 
-use super::Format;
 use super::stamp::Stamp;
+use super::{Format, leading_number};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -43,10 +43,6 @@ fn side<'a>(text: &'a str, sent: &str, received: &str) -> Option<(Option<&'stati
         .find_map(|(name, mark)| Some((Some(name), text.strip_prefix(mark)?)))
 }
 
-fn leading_size(text: &str) -> Option<usize> {
-    text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
-}
-
 fn sscom(line: &str) -> Option<Header<'_>> {
     let (stamp, rest) = Stamp::bracketed(line)?;
     // The word before the arrow follows the program's language. Read in a Western code page and
@@ -70,7 +66,7 @@ fn uart_assist(line: &str) -> Option<Header<'_>> {
     let (stamp, rest) = Stamp::bracketed(line)?;
     let (channel, rest) = side(rest.strip_prefix('#')?.trim_start(), "SEND", "RECV")?;
     let mode = if rest.trim_start().starts_with("HEX") { Mode::Hex } else { Mode::Text };
-    let size = rest.split_once('/').and_then(|(_, size)| leading_size(size));
+    let size = rest.split_once('/').and_then(|(_, size)| leading_number(size)).map(|size| size as usize);
     Some(Header { stamp: Some(stamp), channel, mode, size, data: None })
 }
 
@@ -111,6 +107,6 @@ fn llcom(line: &str) -> Option<Header<'_>> {
 fn socat(line: &str) -> Option<Header<'_>> {
     let (channel, rest) = side(line, "> ", "< ")?;
     let (stamp, rest) = Stamp::parse(rest)?;
-    let size = leading_size(rest.trim_start().strip_prefix("length=")?);
+    let size = leading_number(rest.trim_start().strip_prefix("length=")?).map(|size| size as usize);
     Some(Header { stamp: Some(stamp), channel, mode: Mode::Hex, size, data: None })
 }

@@ -1,13 +1,11 @@
 //! The module's identity, its network, and the signal table with live values.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value as Json, json};
 
 use super::{Body, Signal};
 use crate::definition::Protocol;
 use crate::devices::words::plain;
-use crate::devices::{Role, Stamped};
+use crate::devices::{Role, Sorted, Stamped};
 use crate::exchange::{Heard, compose};
 use crate::line::Time;
 use crate::text::{Text, printable};
@@ -27,7 +25,7 @@ pub struct Panel {
     pub heartbeat_s: Option<Stamped<u16>>,
     /// The `result` of the latest `report_reply`, `set_reply` or `get_reply`.
     pub result: Option<Stamped<Json>>,
-    pub signals: BTreeMap<u16, PanelSignal>,
+    pub signals: Sorted<u16, PanelSignal>,
     /// What a `set` asked for counts only once the MCU has agreed.
     unconfirmed: Vec<Signal>,
     module_address: Option<u8>,
@@ -110,10 +108,7 @@ impl Panel {
     }
 
     fn entry(&mut self, signal: &Signal) -> Option<&mut PanelSignal> {
-        if self.signals.len() == MOST_SIGNALS && !self.signals.contains_key(&signal.id) {
-            return None;
-        }
-        let entry = self.signals.entry(signal.id).or_default();
+        let entry = self.signals.entry(signal.id, MOST_SIGNALS)?;
         if entry.kind != signal.kind {
             *entry = PanelSignal { kind: signal.kind.clone(), ..PanelSignal::default() };
         }

@@ -1,20 +1,18 @@
 //! A car under collective control: it serves every call on its way, and then turns round.
 
-use std::collections::BTreeSet;
-
 use super::FLOORS;
 use crate::line::{SECOND, Time};
 
 const FLOOR_TIME: Time = SECOND;
 const DOOR_TIME: Time = 3 * SECOND;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heading {
     Up,
     Down,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Call {
     Car,
     /// From the front (0) or the rear (1) hall.
@@ -32,19 +30,19 @@ pub struct Car {
     pub floor: u8,
     pub heading: Option<Heading>,
     pub motion: Motion,
-    calls: BTreeSet<(u8, Call)>,
+    calls: Vec<(u8, Call)>,
 }
 
 impl Default for Car {
     fn default() -> Self {
-        Self { floor: 1, heading: None, motion: Motion::Standing, calls: BTreeSet::new() }
+        Self { floor: 1, heading: None, motion: Motion::Standing, calls: Vec::new() }
     }
 }
 
 impl Car {
     pub fn call(&mut self, floor: u8, call: Call) {
-        if (1..=FLOORS).contains(&floor) {
-            self.calls.insert((floor, call));
+        if (1..=FLOORS).contains(&floor) && !self.calls.contains(&(floor, call)) {
+            self.calls.push((floor, call));
         }
     }
 

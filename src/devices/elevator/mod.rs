@@ -20,7 +20,7 @@ const HALL_LAMPS: [[&str; 2]; 2] =
     [["front_up_lamps", "front_down_lamps"], ["rear_up_lamps", "rear_down_lamps"]];
 
 /// The flags of `poll` that tell the lift's state, as against announcing an arrival.
-pub const STATES: [&str; 9] =
+const STATES: [&str; 9] =
     ["locked", "overload", "full", "attendant", "independent", "earthquake", "fault", "inspection", "fire"];
 
 /// The side (0 front, 1 rear) and the floor of a hall panel's id.
@@ -67,7 +67,7 @@ impl Position {
         ]
     }
 
-    /// Each of [`STATES`] with its value.
+    /// Each of the lift's states: the name of its field, and its value.
     pub fn states(&self) -> Vec<(&'static str, bool)> {
         STATES.into_iter().zip(self.clone().states_mut().map(|flag| *flag)).collect()
     }

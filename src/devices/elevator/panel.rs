@@ -1,24 +1,24 @@
 //! The floor display, the states, and the car and hall buttons with their lamps.
 
-use std::collections::BTreeMap;
-
 use super::{Addressed, CarButtons, DoorLamps, FRONT_CAR, HALL_LAMPS, HallButtons, Position, hall_of};
-use crate::devices::Stamped;
+use crate::devices::{Sorted, Stamped};
 use crate::exchange::Heard;
 use crate::line::{MILLISECOND, Time};
 
 /// A press may last one frame, which no eye would catch, and a panel need not report its end.
 const PRESS_SHOWN: Time = 400 * MILLISECOND;
+/// An id is one byte.
+const MOST_IDS: usize = 256;
 
 #[derive(Default)]
 pub struct Panel {
     pub position: Option<Stamped<Position>>,
     /// The latest poll of each panel, by id.
-    pub polls: BTreeMap<u8, Option<Stamped<()>>>,
+    pub polls: Sorted<u8, Option<Stamped<()>>>,
     /// By id, 97 to 100, as far as they have been seen.
-    pub cars: BTreeMap<u8, CarPanel>,
+    pub cars: Sorted<u8, CarPanel>,
     /// The latest press of each hall panel that has been seen, by id. See [`hall_of`].
-    pub halls: BTreeMap<u8, Option<Stamped<HallButtons>>>,
+    pub halls: Sorted<u8, Option<Stamped<HallButtons>>>,
     /// The lit floors: front then rear, and in each up then down.
     pub hall_lamps: [[Option<Stamped<Vec<u8>>>; 2]; 2],
 }
@@ -59,19 +59,23 @@ impl Panel {
         if let "poll" | "display_broadcast" = frame.message {
             Stamped::update(&mut self.position, frame.parse(), time);
         }
-        if frame.message == "poll" {
-            Stamped::update(self.polls.entry(id).or_default(), Some(()), time);
+        if frame.message == "poll"
+            && let Some(poll) = self.polls.entry(id, MOST_IDS)
+        {
+            Stamped::update(poll, Some(()), time);
         }
         let mut lamps = HALL_LAMPS.as_flattened().iter().zip(self.hall_lamps.as_flattened_mut());
         if let Some((_, slot)) = lamps.find(|(message, _)| **message == frame.message) {
             Stamped::update(slot, Some(floors), time);
-        } else if hall_of(id).is_some() {
-            let hall = self.halls.entry(id).or_default();
+        } else if hall_of(id).is_some()
+            && let Some(hall) = self.halls.entry(id, MOST_IDS)
+        {
             if let "hall_buttons" | "release" = frame.message {
                 note_press(hall, frame.parse(), time);
             }
-        } else if (FRONT_CAR..FRONT_CAR + 4).contains(&id) {
-            let car = self.cars.entry(id).or_default();
+        } else if (FRONT_CAR..FRONT_CAR + 4).contains(&id)
+            && let Some(car) = self.cars.entry(id, MOST_IDS)
+        {
             match frame.message {
                 "car_buttons" | "release" => note_press(&mut car.buttons, frame.parse(), time),
                 "car_lamps" => Stamped::update(&mut car.lamps, Some(floors), time),

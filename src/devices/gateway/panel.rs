@@ -1,13 +1,11 @@
 //! The gateway's devices with their latest readings, and the requests that change them.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value as Json, json};
 
 use super::{Body, timestamp};
 use crate::definition::{Fields, Protocol};
-use crate::devices::Stamped;
 use crate::devices::words::plain;
+use crate::devices::{Sorted, Stamped};
 use crate::exchange::{Heard, compose};
 use crate::line::Time;
 use crate::text::{Text, printable};
@@ -34,7 +32,7 @@ pub struct Panel {
     pub mode: Option<Stamped<Json>>,
     pub number: Option<Stamped<u64>>,
     /// By id, as spaced hex.
-    pub devices: BTreeMap<String, Device>,
+    pub devices: Sorted<String, Device>,
     /// The name and the `result` of the latest reply to a change.
     pub result: Option<Stamped<(String, Json)>>,
     /// A change counts only once the gateway has agreed.
@@ -90,7 +88,7 @@ impl Panel {
             }
             ("register_reply", "added" | "already_present") => drop(self.device(&body.device)),
             ("register_reply", "removed") | ("register_reply" | "modify_reply", "not_found") => {
-                self.devices.remove(&body.device);
+                self.devices.retain(|id, _| *id != body.device);
             }
             ("modify", _) => self.unconfirmed_modify = Some(body),
             ("modify_reply", "ok") => {
@@ -114,8 +112,7 @@ impl Panel {
     }
 
     fn device(&mut self, id: &str) -> Option<&mut Device> {
-        let has_room = self.devices.len() < MOST_DEVICES || self.devices.contains_key(id);
-        has_room.then(|| self.devices.entry(id.to_owned()).or_default())
+        self.devices.entry(id.to_owned(), MOST_DEVICES)
     }
 }
 

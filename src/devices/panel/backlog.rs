@@ -19,7 +19,7 @@ const MOST_BYTES: usize = 16 << 20;
 type Topic = (MessageId, u64);
 
 /// A frame, and what the framer made of it.
-pub type Framed<'a> = (&'a [u8], Verdict);
+type Framed<'a> = (&'a [u8], Verdict);
 
 /// A panel, and the frames that it has yet to take.
 pub struct Backlog {
@@ -218,7 +218,7 @@ mod tests {
         else {
             panic!()
         };
-        assert_eq!([1, 2].map(|id| panel.signals[&id].shown().unwrap()), ["7", "999"]);
+        assert_eq!([1, 2].map(|id| panel.signals.get(&id).unwrap().shown().unwrap()), ["7", "999"]);
         assert_eq!(decoded, 1 + MOST_A_TOPIC);
     }
 
@@ -245,7 +245,8 @@ mod tests {
     fn a_conversation_keeps_its_repeats_and_knows_that_it_forgot() {
         let frames = (0..300).map(|_| ("receive", json!({ "socket": "a", "data": "41" })));
         let (Panel::Sdp(panel), _) = after("usr-sdp", frames) else { panic!() };
-        assert!(panel.sockets["a"].entries.len() == sdp::MOST_ENTRIES && panel.sockets["a"].forgotten > 0);
+        let socket = panel.sockets.get("a").unwrap();
+        assert!(socket.entries.len() == sdp::MOST_ENTRIES && socket.forgotten > 0);
     }
 
     #[test]

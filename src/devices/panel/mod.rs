@@ -1,14 +1,14 @@
 //! The state that a panel shows, gathered from decoded frames wherever they come from.
 
 mod backlog;
-
-use std::collections::BTreeMap;
+mod sorted;
 
 pub use backlog::Backlog;
+pub use sorted::Sorted;
 
 use super::{Family, bms, bps, elevator, gateway, sdp};
 use crate::codec::{Decoded, Node};
-use crate::definition::{MessageId, Protocol};
+use crate::definition::{MessageId, Protocol, limits};
 use crate::exchange::Heard;
 use crate::line::{SECOND, Time};
 use crate::text::Text;
@@ -91,7 +91,7 @@ impl Panel {
                 panel.position.is_none() && panel.cars.is_empty() && panel.halls.is_empty() && !has_lamps
             }
             Self::Gateway(panel) => panel.devices.is_empty() && panel.mode.is_none(),
-            Self::Latest(panel) => panel.messages.values().all(Vec::is_empty),
+            Self::Latest(panel) => panel.messages.iter().all(|(_, values)| values.is_empty()),
         }
     }
 
@@ -114,7 +114,7 @@ impl Panel {
 /// The latest value of each field of each message.
 #[derive(Default)]
 pub struct Latest {
-    pub messages: BTreeMap<MessageId, Vec<Stamped<FieldValue>>>,
+    pub messages: Sorted<MessageId, Vec<Stamped<FieldValue>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -151,7 +151,7 @@ fn label_of(decoded: &Decoded, path: &str, leaf: &Node) -> Text {
 
 impl Latest {
     fn feed(&mut self, message: MessageId, decoded: &Decoded, time: Option<Time>) {
-        let values = self.messages.entry(message).or_default();
+        let Some(values) = self.messages.entry(message, limits::MESSAGES) else { return };
         for (place, (path, node)) in decoded.leaves().take(MOST_VALUES_A_MESSAGE).enumerate() {
             let is_same = |known: &Stamped<FieldValue>| known.value.path == path;
             // Most messages have the same fields every time.

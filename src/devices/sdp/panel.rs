@@ -1,13 +1,13 @@
 //! One conversation for each socket.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use serde_json::{Value as Json, json};
 
 use super::{Data, Status};
 use crate::definition::Protocol;
-use crate::devices::Role;
 use crate::devices::words::plain;
+use crate::devices::{Role, Sorted};
 use crate::exchange::{Heard, compose};
 use crate::hex;
 use crate::line::Time;
@@ -20,7 +20,7 @@ const MOST_BYTES: usize = 128 << 10;
 #[derive(Default)]
 pub struct Panel {
     /// By the socket's key, or its number if it is unknown.
-    pub sockets: BTreeMap<String, Conversation>,
+    pub sockets: Sorted<String, Conversation>,
 }
 
 #[derive(Default)]
@@ -67,8 +67,8 @@ impl Panel {
             _ => None,
         };
         let Some((socket, said, bytes)) = parsed else { return };
-        if self.sockets.len() < MOST_SOCKETS || self.sockets.contains_key(&socket) {
-            self.sockets.entry(socket).or_default().push(Entry { time, said, bytes });
+        if let Some(conversation) = self.sockets.entry(socket, MOST_SOCKETS) {
+            conversation.push(Entry { time, said, bytes });
         }
     }
 }

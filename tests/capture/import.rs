@@ -170,3 +170,11 @@ fn a_wrong_format_and_an_oversized_file_are_refused() {
     assert!(import::check_size(MOST_BYTES).is_ok());
     assert!(import::check_size(MOST_BYTES + 1).unwrap_err().to_string().contains("512 MiB"));
 }
+
+#[test]
+fn a_json_time_in_quotes_is_read_and_any_other_word_is_reported() {
+    let file = "{\"time\":\"1.5\",\"hex\":\"55\"}\n{\"time\":\"n/a\",\"hex\":\"00\"}\n{\"time\":null,\"hex\":\"A1\"}";
+    assert_eq!(reads(file).iter().map(|(time, ..)| *time).collect::<Vec<_>>(), [Some(1_500_000), None, None]);
+    let messages: Vec<String> = imported(file).1.messages().iter().map(ToString::to_string).collect();
+    assert_eq!(messages, ["line 2: `\"n/a\"` is no time, so the bytes have none"]);
+}

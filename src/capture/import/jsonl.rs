@@ -65,7 +65,12 @@ impl LineReader for JsonLines {
         let row = json_of(&json);
         let Some(Ok(bytes)) = row["hex"].as_str().map(hex::parse) else { return sink.skip(line) };
         sink.mark();
-        let time = row["time"].as_f64().and_then(stamp::from_seconds);
+        let stated = &row["time"];
+        let time =
+            stated.as_str().map_or_else(|| stated.as_f64().and_then(stamp::from_seconds), stamp::seconds);
+        if time.is_none() && !stated.is_null() {
+            sink.no_time(&stated.to_string());
+        }
         sink.log.report.has_instants |= time.is_some_and(|time| time >= FIRST_INSTANT);
         if let Some(event) = row.get("event").cloned().and_then(event_of) {
             sink.event(time, event);

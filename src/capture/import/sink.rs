@@ -99,6 +99,13 @@ impl Sink<'_> {
         self.log.report.add(self.log.line, cause);
     }
 
+    pub fn no_time(&mut self, words: &str) {
+        let words = excerpt(words);
+        self.problem(&|| {
+            text!("`{words}` is no time, so the bytes have none", "`{words}` 不是时间，因此这些字节没有时间")
+        });
+    }
+
     pub fn skip_because(&mut self, cause: &dyn Fn() -> Text) {
         self.problem(&|| text!("skipped: {cause}", "已跳过：{cause}", cause = cause()));
     }

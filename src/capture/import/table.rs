@@ -8,7 +8,6 @@ use super::{Format, LineReader, jsonl};
 use crate::capture::record::{event_of, json_of};
 use crate::hex;
 use crate::line::{LineEvent, Time};
-use crate::text::excerpt;
 
 #[derive(Default)]
 pub struct Table {
@@ -120,13 +119,7 @@ impl Table {
             Some(self.clock.time(stamp, sink).saturating_sub(stamp.zone.unwrap_or_default()))
         });
         if time.is_none() && !(self.is_ours && cell.trim().is_empty()) {
-            let cell = excerpt(cell);
-            sink.problem(&|| {
-                text!(
-                    "`{cell}` is no time, so the bytes have none",
-                    "`{cell}` 不是时间，因此这些字节没有时间"
-                )
-            });
+            sink.no_time(cell);
         }
         time
     }

@@ -2,7 +2,12 @@
 
 use std::borrow::Cow;
 
+use serde_json::Value as Json;
+
 use crate::line::{Direction, LineEvent, Time};
+
+/// Each has its own framer. Where all end at once they end in this order, a request before its reply.
+pub const DIRECTIONS: [Option<Direction>; 3] = [None, Some(Direction::Tx), Some(Direction::Rx)];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record<'a> {
@@ -22,6 +27,15 @@ pub enum Content<'a> {
     /// The console waits this many milliseconds for the reply to its next request.
     Timeout(u32),
     Line(LineEvent),
+}
+
+/// The page reads all JSON from a `str` into a value, since each other way adds a parser to the Wasm.
+pub fn json_of(bytes: &[u8]) -> Json {
+    str::from_utf8(bytes).ok().and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
+}
+
+pub fn event_of(json: Json) -> Option<LineEvent> {
+    serde_json::from_value(json).ok()
 }
 
 impl<'a> Record<'a> {
@@ -46,7 +60,6 @@ impl<'a> Record<'a> {
 
     /// What follows the last record of an input, so that every byte is in a row.
     pub fn ending() -> [Self; 3] {
-        [None, Some(Direction::Tx), Some(Direction::Rx)]
-            .map(|direction| Self { time: None, content: Content::Idle(direction) })
+        DIRECTIONS.map(|direction| Self { time: None, content: Content::Idle(direction) })
     }
 }

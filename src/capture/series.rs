@@ -1,10 +1,11 @@
 //! One numeric field or flag over time, in bounded memory, for a plot.
 
-use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use super::filter::Filter;
-use super::paths::{self, Entry, Locator, Subject};
+use super::locator::{Locator, Subject};
+use super::paths::{self, Entry};
+use super::places::Places;
 use super::row::{Requests, RowRef};
 use crate::codec::Value;
 use crate::definition::{Meaning, Message, Protocol, Scalar, UNKNOWN_MESSAGE, Wire};
@@ -53,13 +54,13 @@ fn numeric<'p>(entry: &Entry<'p>) -> Option<&'p Scalar> {
 
 /// The message, path and label of each field that can be plotted and is no item of a list.
 pub fn plottable(protocol: &Protocol) -> Vec<(&Message, String, &Text)> {
-    let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
+    let (mut found, mut seen) = (Vec::new(), Places::default());
     for entry in paths::entries(protocol) {
         if let Some(message) = protocol.bindings[entry.binding].message
             && entry.field.is_given()
             && !entry.is_in_list
             && numeric(&entry).is_some()
-            && seen.insert(format!("{message} {}", entry.path))
+            && seen.insert(format!("{message} {}", entry.path), found.len())
         {
             found.push((&protocol.messages[message], entry.path, &entry.field.label));
         }
@@ -69,9 +70,16 @@ pub fn plottable(protocol: &Protocol) -> Vec<(&Message, String, &Text)> {
 
 /// The lowest and the highest, in their order on the line.
 fn extremes(points: &[Point]) -> Option<[Point; 2]> {
-    let low = *points.iter().min_by(|a, b| a.y.total_cmp(&b.y))?;
-    let high = *points.iter().max_by(|a, b| a.y.total_cmp(&b.y))?;
-    Some(if low.row <= high.row { [low, high] } else { [high, low] })
+    let mut low = points.first()?;
+    let mut high = low;
+    for point in points {
+        if point.y < low.y {
+            low = point;
+        } else if point.y >= high.y {
+            high = point;
+        }
+    }
+    Some(if low.row <= high.row { [*low, *high] } else { [*high, *low] })
 }
 
 impl Series {
@@ -110,15 +118,20 @@ impl Series {
     }
 
     /// Takes the next row, whatever it is.
+    #[inline(always)]
     pub fn feed(&mut self, protocol: &Protocol, row: &RowRef, requests: Requests) {
-        let mut y = None;
-        self.locator.any(&Subject::new(protocol, *row, &|index| requests(index)), &mut |value| {
+        if !self.locator.is_absent(row) {
+            self.read(&Subject::new(protocol, *row, &|index| requests(index)));
+        }
+    }
+
+    fn read(&mut self, subject: &Subject) {
+        let (row, mut y) = (&subject.row, None);
+        self.locator.any(subject, &mut |value| {
             y = plotted(value);
             y.is_some()
         });
-        let Some(y) =
-            y.filter(|_| self.filter.as_mut().is_none_or(|filter| filter.matches(protocol, row, requests)))
-        else {
+        let Some(y) = y.filter(|_| self.filter.as_mut().is_none_or(|filter| filter.holds(subject))) else {
             return;
         };
         let x = match (*self.is_timed.get_or_insert(row.row.time().is_some()), row.row.time()) {
@@ -136,7 +149,7 @@ impl Series {
         }
         let pair = extremes(&self.points[self.settled..]);
         self.points.truncate(self.settled);
-        self.points.extend(pair.into_iter().flatten());
+        self.points.extend_from_slice(pair.as_ref().map_or(&[], |pair| pair));
         if self.points.len() >= MOST_POINTS {
             self.points = self.points.chunks(4).filter_map(extremes).flatten().collect();
             self.group *= 2;

@@ -16,7 +16,7 @@ use std::ops::Range;
 pub use compare::{Difference, compare};
 pub use suggest::{Completion, Completions, both, by_node, complete};
 
-use super::paths::{Locator, Subject};
+use super::locator::{Locator, Subject};
 use super::row::{Requests, RowRef};
 use crate::definition::Protocol;
 use crate::line::{Direction, MILLISECOND};
@@ -70,7 +70,11 @@ impl Filter {
     }
 
     pub fn matches(&mut self, protocol: &Protocol, row: &RowRef, requests: Requests) -> bool {
-        self.0.holds(&Subject::new(protocol, *row, &|index| requests(index)))
+        self.holds(&Subject::new(protocol, *row, &|index| requests(index)))
+    }
+
+    pub(super) fn holds(&mut self, subject: &Subject) -> bool {
+        self.0.holds(subject)
     }
 }
 

@@ -1,8 +1,8 @@
-//! Reads a file or the standard input: whole, or as a log that is imported piece by piece.
+//! A capture or a log from a file or the standard input, imported piece by piece.
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
@@ -10,30 +10,11 @@ use super::Failure;
 use super::protocol::OptionFlags;
 use crate::analysis;
 use crate::capture::import::{self, Format, ImportError, Importer};
-use crate::capture::{Content, Record};
+use crate::capture::{Content, DIRECTIONS, Record};
 use crate::definition::{Options, Protocol, builtin};
-use crate::line::Direction;
 
 /// `--protocol auto` looks at this much of the line, and holds it back until it has chosen.
 const SAMPLE_BYTES: u64 = 256 << 10;
-
-/// Reads `path`, where `-` is the standard input, and refuses more than `most` bytes.
-pub fn read(path: &Path, most: usize) -> Result<Vec<u8>, Failure> {
-    let failure = |cause: &dyn std::fmt::Display| Failure::Said(format!("{}: {cause}", path.display()));
-    let too_large = || failure(&format!("larger than {} MiB, which is the limit", most >> 20));
-    let source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        let file = File::open(path).map_err(|error| failure(&error))?;
-        if file.metadata().is_ok_and(|metadata| metadata.len() > most as u64) {
-            return Err(too_large());
-        }
-        Box::new(file)
-    };
-    let mut bytes = Vec::new();
-    source.take(most as u64 + 1).read_to_end(&mut bytes).map_err(|error| failure(&error))?;
-    if bytes.len() > most { Err(too_large()) } else { Ok(bytes) }
-}
 
 /// A capture or a log, as `decode` and `convert` take it.
 #[derive(clap::Args)]
@@ -156,7 +137,7 @@ impl Log {
         self.read_until(SAMPLE_BYTES)?;
         let mut sample = Vec::new();
         // One direction after another, so that a frame split over reads stays whole.
-        for lane in [None, Some(Direction::Tx), Some(Direction::Rx)] {
+        for lane in DIRECTIONS {
             for record in &self.records {
                 if let Content::Bytes(direction, bytes) = &record.content
                     && *direction == lane

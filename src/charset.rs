@@ -125,15 +125,19 @@ mod gbk {
 /// The browser's own tables cost no download. It only decodes, so encoding inverts them.
 #[cfg(target_arch = "wasm32")]
 mod gbk {
-    use std::collections::BTreeMap;
-
     thread_local! {
         static DECODER: Option<web_sys::TextDecoder> = web_sys::TextDecoder::new_with_label("gbk").ok();
-        static CODES: BTreeMap<char, [u8; 2]> = {
+        /// By character; zeros where GBK has none.
+        static CODES: Vec<[u8; 2]> = {
             let pairs = (0x81..=0xFE).flat_map(|lead| (0x40..=0xFE).map(move |trail| [lead, trail]));
             let pairs: Vec<[u8; 2]> = pairs.filter(|pair| pair[1] != 0x7F).collect();
-            let characters: Vec<char> = decode(pairs.as_flattened()).chars().collect();
-            characters.into_iter().zip(pairs).rev().collect()
+            let mut codes = vec![[0; 2]; 1 << 16];
+            for (character, pair) in decode(pairs.as_flattened()).chars().zip(pairs) {
+                if let Some(code @ [0, 0]) = codes.get_mut(character as usize) {
+                    *code = pair;
+                }
+            }
+            codes
         };
     }
 
@@ -143,7 +147,9 @@ mod gbk {
     }
 
     pub fn encode(character: char) -> Option<Vec<u8>> {
-        CODES.with(|codes| codes.get(&character).map(|pair| pair.to_vec()))
+        CODES.with(|codes| {
+            codes.get(character as usize).filter(|pair| **pair != [0; 2]).map(|pair| pair.to_vec())
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::definition::{ByteOrder, Checksum};
+use crate::definition::{ByteOrder, Checksum, IntFormat};
 use crate::text::Text;
 
 /// The most bytes at the start of a frame that [`identify`] tries leaving out.
@@ -55,13 +55,7 @@ impl Appended<'_> {
                 "共 {count} 字节，跳过 {skip} 字节后没有可校验的数据"
             )
         })?;
-        let value = self.algorithm.compute(covered);
-        let mut frame = bytes.to_vec();
-        frame.resize(count + size, 0);
-        for rank in 0..size {
-            frame[count + self.order.place(rank, size)] = (value >> (8 * (size - 1 - rank))) as u8;
-        }
-        Ok(frame)
+        Ok([bytes, &IntFormat::unsigned(size, self.order).scatter(self.algorithm.compute(covered))].concat())
     }
 
     pub fn text(&self) -> Text {

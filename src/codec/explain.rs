@@ -1,10 +1,13 @@
 //! Says why a row is bad, unknown or noise: what was expected, what was found, and where.
 
-use super::misfit::Misfit;
+use super::misfit::{Doubt, Misfit};
 use super::outline::{Lack, Outline, View};
-use crate::definition::{Binding, Check, Protocol, Shape};
+use crate::definition::{Binding, Check, Field, Protocol, Shape};
 use crate::hex;
 use crate::text::Text;
+
+const MOST_DOUBTS: usize = 16;
+const MOST_LAYOUTS: usize = 4;
 
 pub fn cut_short(expected: Option<usize>, found: usize) -> Text {
     match expected {
@@ -16,10 +19,12 @@ pub fn cut_short(expected: Option<usize>, found: usize) -> Text {
     }
 }
 
+#[inline(never)]
 pub fn bad(
     outline: Result<Outline, Lack>,
     binding: &Binding,
-    misfit: Option<Misfit>,
+    misfit: Option<&Misfit>,
+    layouts: &[(&Field, Misfit)],
     size: usize,
 ) -> Vec<Text> {
     let outline = match outline {
@@ -43,9 +48,29 @@ pub fn bad(
     if !binding.payload_sizes.contains(&payload) {
         notes.push(wrong_size(binding, payload));
     } else if notes.is_empty() {
-        notes.extend(misfit.map(|misfit| misfit.text()));
+        notes.extend(misfit.map(|misfit| wrong_layout(misfit, layouts)));
     }
     notes
+}
+
+/// The bytes do not say which layout was meant, and the wrong one may well get further. So each gives its
+/// reason, unless they agree or are too many.
+fn wrong_layout(furthest: &Misfit, layouts: &[(&Field, Misfit)]) -> Text {
+    let cause = furthest.text();
+    if layouts.len() > MOST_LAYOUTS || layouts.iter().all(|(_, misfit)| misfit.text() == cause) {
+        return cause;
+    }
+    let mut note = text!("no layout fits", "没有相符的布局");
+    for (index, (layout, misfit)) in layouts.iter().enumerate() {
+        note = text!(
+            "{note}; {label}: {cause}",
+            "{note}；{label}：{cause}",
+            note = note,
+            label = layout.layout_label(index),
+            cause = misfit.text()
+        );
+    }
+    note
 }
 
 fn wrong_check(check: &Check, frame: &[u8], payload: usize) -> Text {
@@ -81,12 +106,19 @@ fn wrong_size(binding: &Binding, payload: usize) -> Text {
     }
 }
 
-pub fn unknown(protocol: &Protocol, binding: &Binding, view: &View) -> Option<Text> {
+#[inline(never)]
+pub fn doubted(protocol: &Protocol, binding: &Binding, view: &View, doubts: &[Doubt]) -> Vec<Text> {
+    unknown(protocol, binding, view)
+        .into_iter()
+        .chain(doubts.iter().take(MOST_DOUBTS).map(Doubt::text))
+        .collect()
+}
+
+fn unknown(protocol: &Protocol, binding: &Binding, view: &View) -> Option<Text> {
     let shape = Some(&protocol.shapes[binding.shape]).filter(|_| binding.message.is_none())?;
-    let mut ranges: Vec<_> = shape.selectors.iter().map(|probe| probe.range(0)).collect();
-    ranges.sort_by_key(|range| range.start);
-    ranges.dedup();
-    let code = ranges.into_iter().map(|range| hex::format(&view.bytes[range])).collect::<Vec<_>>().join(" ");
+    let is_selector = |at: &usize| shape.selectors.iter().any(|probe| probe.range(0).contains(at));
+    let code =
+        hex::format(&(0..shape.head_size).filter(is_selector).map(|at| view.bytes[at]).collect::<Vec<_>>());
     Some(match code.is_empty() {
         true => text!("no message of the definition has this layout", "协议定义中没有此布局的报文"),
         false => {
@@ -96,6 +128,7 @@ pub fn unknown(protocol: &Protocol, binding: &Binding, view: &View) -> Option<Te
 }
 
 /// Names the first frame start in the noise, and what became of it.
+#[inline(never)]
 pub fn noise(protocol: &Protocol, bytes: &[u8]) -> Option<Text> {
     if protocol.shapes.is_empty() {
         return None;

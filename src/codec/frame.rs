@@ -32,7 +32,7 @@ impl Status {
 
     /// Whether the row's fields can be believed.
     pub fn is_good(self) -> bool {
-        self <= Self::Warning
+        matches!(self, Self::Ok | Self::Warning)
     }
 }
 
@@ -120,16 +120,18 @@ impl<'p> Decoded<'p> {
             Err(_) => decoder.head(shape, binding).err(),
         };
         let notes = match status {
-            Status::Bad => explain::bad(outline, binding, misfit, view.bytes.len()),
-            _ => explain::unknown(protocol, binding, &view)
-                .into_iter()
-                .chain(decoder.doubts.iter().take(16).map(|doubt| doubt.text()))
-                .collect(),
+            Status::Ok if decoder.doubts.is_empty() => Vec::new(),
+            Status::Bad => {
+                explain::bad(outline, binding, misfit.as_deref(), &decoder.layouts, view.bytes.len())
+            }
+            _ => explain::doubted(protocol, binding, &view, &decoder.doubts),
         };
         let mut nodes = decoder.nodes;
-        nodes.iter_mut().for_each(|node| {
-            node.bytes = view.wire_offset(node.bytes.start)..view.wire_offset(node.bytes.end)
-        });
+        if view.preamble > 0 || shape.stuffing.is_some() {
+            for node in &mut nodes {
+                node.bytes = view.wire_offset(node.bytes.start)..view.wire_offset(node.bytes.end);
+            }
+        }
         Self { status, nodes, notes }
     }
 

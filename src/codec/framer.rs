@@ -43,10 +43,10 @@ impl Framer {
         protocol: &Protocol,
         bytes: &[u8],
         expecting: Expecting,
-        emit: impl FnMut(&[u8], Verdict) -> Expecting,
+        mut emit: impl FnMut(&[u8], Verdict) -> Expecting,
     ) {
         self.buffer.extend_from_slice(bytes);
-        self.run(protocol, expecting, false, emit);
+        self.run(protocol, expecting, false, &mut emit);
     }
 
     /// The line is idle or the input has ended: every pending byte becomes part of a row.
@@ -54,9 +54,9 @@ impl Framer {
         &mut self,
         protocol: &Protocol,
         expecting: Expecting,
-        emit: impl FnMut(&[u8], Verdict) -> Expecting,
+        mut emit: impl FnMut(&[u8], Verdict) -> Expecting,
     ) {
-        self.run(protocol, expecting, true, emit);
+        self.run(protocol, expecting, true, &mut emit);
     }
 
     fn run(
@@ -64,7 +64,7 @@ impl Framer {
         protocol: &Protocol,
         request: Expecting,
         is_final: bool,
-        emit: impl FnMut(&[u8], Verdict) -> Expecting,
+        emit: &mut dyn FnMut(&[u8], Verdict) -> Expecting,
     ) {
         let mut slots = std::mem::take(&mut self.slots);
         Run { framer: self, search: Search { protocol, slots: &mut slots, request }, emit }.all(is_final);
@@ -74,20 +74,32 @@ impl Framer {
             (self.good - self.start, self.unknown - self.start, self.bad - self.start);
         self.start = 0;
     }
+
+    /// Moves on past a row that ends at `end`.
+    fn pass(&mut self, end: usize, status: Status) {
+        self.is_inside_gap = !status.is_good();
+        (self.start, self.bad, self.unknown, self.good) =
+            (end, end, self.unknown.max(end), self.good.max(end));
+    }
 }
 
-struct Run<'a, E> {
+struct Run<'a> {
     framer: &'a mut Framer,
     search: Search<'a>,
-    emit: E,
+    emit: &'a mut dyn FnMut(&[u8], Verdict) -> Expecting,
 }
 
-impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
+impl Run<'_> {
     fn all(&mut self, is_final: bool) {
         let resumed_at = self.framer.good;
         while self.framer.good < self.framer.buffer.len() {
             let Framer { start, good, before, .. } = *self.framer;
-            match self.search.good(before, &self.framer.buffer[good..], is_final) {
+            let found = match self.search.can_start(self.framer.buffer[good]) {
+                false => Found::Nothing,
+                true if start == good && self.screened_frames() => continue,
+                true => self.search.good(before, &self.framer.buffer[good..], is_final),
+            };
+            match found {
                 Found::Nothing => {
                     (self.framer.good, self.framer.before) = (good + 1, Some(self.framer.buffer[good]))
                 }
@@ -107,14 +119,34 @@ impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
         self.framer.before.take_if(|_| is_final);
     }
 
+    /// Takes frames for as long as they pass their screens, and says whether any did.
+    #[inline(never)]
+    fn screened_frames(&mut self) -> bool {
+        let (screens, mut wire) = (&self.search.protocol.screens, &self.framer.buffer[self.framer.start..]);
+        let mut request = self.search.request;
+        while let Some((frame, rest, binding)) = screens.pass(wire) {
+            request = (self.emit)(frame, Verdict { status: Status::Ok, binding: Some(binding) });
+            wire = rest;
+        }
+        self.search.request = request;
+        let end = self.framer.buffer.len() - wire.len();
+        let has_passed = end > self.framer.start;
+        if has_passed {
+            self.framer.before = None;
+            self.framer.pass(end, Status::Ok);
+        }
+        has_passed
+    }
+
     fn unknown_frames(&mut self, is_closed: bool) {
         while self.framer.unknown < self.framer.good {
             let Framer { start, unknown, good, is_inside_gap, .. } = *self.framer;
-            match self.search.unknown(
-                &self.framer.buffer[unknown..good],
-                is_closed,
-                unknown == start && !is_inside_gap,
-            ) {
+            let (buffer, is_whole) = (&self.framer.buffer, unknown == start && !is_inside_gap);
+            let found = match self.search.can_start(buffer[unknown]) {
+                false => Found::Nothing,
+                true => self.search.unknown(&buffer[unknown..good], is_closed, is_whole),
+            };
+            match found {
                 Found::Nothing => self.framer.unknown += 1,
                 Found::Wait => break,
                 Found::Frame { size, verdict } => {
@@ -130,7 +162,11 @@ impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
     fn bad_frames(&mut self, is_closed: bool) {
         while self.framer.bad < self.framer.unknown {
             let Framer { start, bad, unknown, .. } = *self.framer;
-            match self.search.bad(&self.framer.buffer[bad..], unknown - bad, is_closed, bad == start) {
+            let found = match self.search.can_start(self.framer.buffer[bad]) {
+                false => Found::Nothing,
+                true => self.search.bad(&self.framer.buffer[bad..], unknown - bad, is_closed, bad == start),
+            };
+            match found {
                 Found::Nothing => self.framer.bad += 1,
                 Found::Wait => break,
                 Found::Frame { size, verdict } => {
@@ -157,9 +193,7 @@ impl<E: FnMut(&[u8], Verdict) -> Expecting> Run<'_, E> {
         let framer = &mut *self.framer;
         let end = framer.start + size;
         self.search.request = (self.emit)(&framer.buffer[framer.start..end], verdict);
-        framer.is_inside_gap = matches!(verdict.status, Status::Bad | Status::Noise);
-        (framer.start, framer.bad, framer.unknown, framer.good) =
-            (end, end, framer.unknown.max(end), framer.good.max(end));
+        framer.pass(end, verdict.status);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Why bytes do not fit a message, or fit it only with a doubt. Cheap to make; worded when asked.
 
-use crate::definition::{Field, Key, Kind, Meaning, Scalar, Wire, bytes_of};
+use crate::definition::{Field, Key, Kind, Meaning, Scalar, Switch, Wire, bytes_of};
 use crate::hex;
 use crate::text::Text;
 
@@ -25,25 +25,41 @@ pub enum Why {
     NoCell,
     NoDigits,
     WrongSize(usize),
-    NoCase(Key),
+    /// With the subject's value, if it has one of 64 bits.
+    NoCase(Option<i64>),
     TooIntricate,
 }
 
+fn byte_count(count: usize) -> Text {
+    let plural = if count == 1 { "" } else { "s" };
+    text!("{count} byte{plural}", "{count} 字节")
+}
+
 fn name(field: &Field) -> Text {
-    match field.members().first() {
+    match (&field.kind, field.members().as_slice()) {
         _ if !field.name.is_empty() => Text::plain(format!("`{}`", field.name)),
-        Some(member) => Text::plain(format!("`{}`", member.name)),
-        None => text!("the payload", "数据"),
+        (Kind::Bits(..), [member, ..]) | (_, [member]) => Text::plain(format!("`{}`", member.name)),
+        _ if field.label != Text::default() => text!("\"{label}\"", "“{label}”", label = field.label),
+        (_, []) => text!("the payload", "数据"),
+        // Which of its fields the bytes were meant as is not known.
+        _ => text!("a group of fields", "一组字段"),
     }
 }
 
 impl Misfit<'_> {
+    #[cold]
+    #[inline(never)]
+    pub fn boxed(self) -> Box<Self> {
+        Box::new(self)
+    }
+
     pub fn text(&self) -> Text {
         let (at, field) = (self.at, name(self.field));
         match (self.why, &self.field.kind) {
             (Why::Short { needed, left }, _) => text!(
-                "{field} at byte {at} needs {needed} bytes, found {left}",
-                "第 {at} 字节处的 {field} 需要 {needed} 字节，实际只有 {left} 字节",
+                "{field} at byte {at} needs {needed}, found {left}",
+                "第 {at} 字节处的 {field} 需要 {needed}，实际只有 {left} 字节",
+                needed = byte_count(needed),
                 field = field
             ),
             (Why::Starved | Why::NoCell, _) => text!(
@@ -52,8 +68,9 @@ impl Misfit<'_> {
                 field = field
             ),
             (Why::LeftOver(left), _) => text!(
-                "expected the fields to end at byte {at}, found {left} bytes more",
-                "字段应在第 {at} 字节处结束，实际多出 {left} 字节"
+                "expected the fields to end at byte {at}, found {left} more",
+                "字段应在第 {at} 字节处结束，实际多出 {left}",
+                left = byte_count(left)
             ),
             (Why::WrongConstant, Kind::Const(bytes)) => {
                 let expected = hex::format(bytes);
@@ -69,13 +86,16 @@ impl Misfit<'_> {
                 "第 {at} 字节处的 {field} 不能是 {size} 字节",
                 field = field
             ),
-            (Why::NoCase(key), Kind::Switch(switch)) => {
-                let subject = &switch.subject;
-                text!(
+            (Why::NoCase(key), Kind::Switch(Switch { subject, is_numbered, .. })) => match key {
+                Some(key) if *is_numbered => text!(
                     "`{subject}` is {key}, for which no layout is known at byte {at}",
                     "`{subject}` 为 {key}，第 {at} 字节处没有对应的布局"
-                )
-            }
+                ),
+                _ => text!(
+                    "no layout is known at byte {at} for this `{subject}`",
+                    "第 {at} 字节处没有与此 `{subject}` 对应的布局"
+                ),
+            },
             (Why::TooIntricate, _) => {
                 text!("the definition has too many layouts to try", "协议定义中需要尝试的布局过多")
             }

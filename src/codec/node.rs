@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde_json::Value as Json;
 
-use crate::definition::{Field, Fields, Key, Kind, Meaning, Variant, Wire};
+use crate::definition::{Field, Fields, Key, Kind, Meaning, NO_KEY, Variant, Wire};
 use crate::hex;
 use crate::text::{Language, Text, printable};
 
@@ -52,7 +52,9 @@ impl Value<'_> {
 
     /// Records and lists come out empty: their contents are the nodes after them.
     pub fn json(&self) -> Json {
-        let integer = |number: &i128| serde_json::Number::from_i128(*number).map_or(Json::Null, Json::Number);
+        let integer = |number: &i128| {
+            serde_json::Number::from_i128(*number).map_or_else(|| number.to_string().into(), Json::Number)
+        };
         match self {
             Self::Null => Json::Null,
             Self::Bool(flag) => Json::Bool(*flag),
@@ -108,7 +110,7 @@ impl<'p> Node<'p> {
             if items.is_empty() { words(text!("none", "无")) } else { items.join(", ") }
         };
         let meaning = self.field.scalar().map(|scalar| &scalar.meaning);
-        let value = match (&self.value, meaning) {
+        let value = self.digits().unwrap_or_else(|| match (&self.value, meaning) {
             (Value::Null, _) => words(text!("no reading", "无读数")),
             (Value::Bool(true), _) => words(text!("on", "是")),
             (Value::Bool(false), _) => words(text!("off", "否")),
@@ -143,11 +145,31 @@ impl<'p> Node<'p> {
             (Value::List(1), _) => words(text!("1 item", "1 项")),
             (Value::List(count), _) => words(text!("{count} items", "{count} 项")),
             (Value::Size(size), _) => size.to_string(),
-        };
+        });
         match self.unit() {
             Some(unit) => format!("{value} {unit}"),
             None => value,
         }
+    }
+
+    /// A scaled integer in full, where its float is too coarse for it.
+    fn digits(&self) -> Option<String> {
+        match (&self.value, &self.field.scalar()?.meaning) {
+            (Value::Float(number), Meaning::Number { scale, .. })
+                if self.raw != NO_KEY && scale.is_coarse_at(*number) =>
+            {
+                scale.digits(self.raw)
+            }
+            _ => None,
+        }
+    }
+
+    /// The value for programs. A number that a float cannot hold is a string of its digits.
+    fn json(&self) -> Json {
+        let Some(digits) = self.digits() else { return self.value.json() };
+        let is_held =
+            digits.replace('.', "").parse::<i128>().is_ok_and(|units| units.unsigned_abs() < 1 << 52);
+        digits.parse::<f64>().ok().filter(|_| is_held).map_or_else(|| digits.into(), Json::from)
     }
 
     fn is_whole_on_the_wire(&self) -> bool {
@@ -176,7 +198,7 @@ pub fn json(node: &Node, inside: &[Node]) -> Json {
     match node.value {
         Value::Record => Json::Object(fields(inside)),
         Value::List(_) => siblings(inside).map(|(item, inside)| json(item, inside)).collect(),
-        _ => node.value.json(),
+        _ => node.json(),
     }
 }
 

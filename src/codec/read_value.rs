@@ -3,7 +3,9 @@
 use super::misfit::{Flaw, Why};
 use super::node::Value;
 use super::time;
-use crate::definition::{IntFormat, Key, Meaning, NO_KEY, Scalar, Scale, Wire, key_of};
+use crate::definition::{
+    ByteOrder, IntFormat, Key, Meaning, NO_KEY, Scalar, Scale, TimeFormat, Wire, key_of,
+};
 
 pub struct Reading<'p> {
     pub raw: Key,
@@ -12,8 +14,14 @@ pub struct Reading<'p> {
 }
 
 impl<'p> Reading<'p> {
-    fn plain(value: Value<'p>) -> Self {
-        Self { raw: NO_KEY, value, flaw: None }
+    #[inline(always)]
+    pub fn sound(raw: Key, value: Value<'p>) -> Self {
+        Self { raw, value, flaw: None }
+    }
+
+    #[inline(always)]
+    pub fn plain(value: Value<'p>) -> Self {
+        Self::sound(NO_KEY, value)
     }
 }
 
@@ -42,8 +50,20 @@ pub fn read<'p>(scalar: &'p Scalar, bytes: &[u8], keep: bool) -> Result<Reading<
                 Some(pad) => &bytes[..bytes.iter().rposition(|byte| byte != pad).map_or(0, |last| last + 1)],
                 None => bytes,
             };
-            let flaw = charset.decode(bytes).is_none().then_some(Flaw::NotText);
-            spelled(scalar, bytes, kept(&|| Value::Text(charset.decode_lossy(bytes))), flaw)
+            match charset.decode(bytes) {
+                Some(text) => spelled(
+                    scalar,
+                    bytes,
+                    if keep { Value::Text(text.into_owned()) } else { Value::Null },
+                    None,
+                ),
+                None => spelled(
+                    scalar,
+                    bytes,
+                    kept(&|| Value::Text(charset.decode_lossy(bytes))),
+                    Some(Flaw::NotText),
+                ),
+            }
         }
         Wire::Bytes => spelled(scalar, bytes, kept(&|| Value::Bytes(bytes.to_vec())), None),
         Wire::Digits(order) => Reading::plain(kept(&|| {
@@ -53,23 +73,28 @@ pub fn read<'p>(scalar: &'p Scalar, bytes: &[u8], keep: bool) -> Result<Reading<
                     .collect(),
             )
         })),
-        Wire::Bitmap { first, msb_first, order } => Reading::plain(kept(&|| {
-            let byte = |bit: usize| bytes[order.place(bytes.len() - 1 - bit / 8, bytes.len())];
-            let is_set =
-                |bit: &usize| byte(*bit) >> (if *msb_first { 7 - bit % 8 } else { bit % 8 }) & 1 == 1;
-            Value::Numbers((0..bytes.len() * 8).filter(is_set).map(|bit| first + bit as i128).collect())
-        })),
+        Wire::Bitmap { first, msb_first, order } => {
+            Reading::plain(kept(&|| Value::Numbers(set_bits(bytes, *first, *msb_first, *order))))
+        }
     })
 }
 
-#[inline]
+fn set_bits(bytes: &[u8], first: i128, msb_first: bool, order: ByteOrder) -> Vec<i128> {
+    let mut numbers = Vec::with_capacity(bytes.iter().map(|byte| byte.count_ones() as usize).sum());
+    for index in 0..bytes.len() {
+        let byte = bytes[order.place(bytes.len() - 1 - index, bytes.len())];
+        let mut bits = if msb_first { byte.reverse_bits() } else { byte };
+        while bits != 0 {
+            numbers.push(first + (index * 8 + bits.trailing_zeros() as usize) as i128);
+            bits &= bits - 1;
+        }
+    }
+    numbers
+}
+
 pub fn bit_field<'p>(scalar: &'p Scalar, container: u64, keep: bool) -> Reading<'p> {
     let Wire::Bits { shift, width, signed } = scalar.wire else { return Reading::plain(Value::Null) };
     let top_aligned = container << (64 - shift - width);
-    if let Meaning::Flag = scalar.meaning {
-        let is_set = top_aligned >> 63 == 1;
-        return Reading { raw: is_set.into(), value: Value::Bool(is_set), flaw: None };
-    }
     whole(
         scalar,
         if signed {
@@ -81,37 +106,53 @@ pub fn bit_field<'p>(scalar: &'p Scalar, container: u64, keep: bool) -> Reading<
     )
 }
 
-fn whole<'p>(scalar: &'p Scalar, raw: Key, keep: bool) -> Reading<'p> {
-    let (value, flaw) = match &scalar.meaning {
-        _ if scalar.no_reading == Some(raw) => (Value::Null, None),
-        Meaning::Flag => (Value::Bool(raw != 0), None),
-        Meaning::Enum(values) => match values.by_key(raw) {
-            Some(variant) => (Value::Variant(variant), None),
-            None => (Value::Int(raw), (!values.open).then_some(Flaw::UnknownCode(raw))),
-        },
-        // Seconds in 32 bits always have a date.
-        Meaning::Time(format)
-            if !keep && format.tick_ms <= 1000 && format.epoch_ms.abs() < 1 << 42 && raw.abs() < 1 << 32 =>
-        {
-            (Value::Null, None)
+/// The commonest case, which needs no sums in 128 bits: `raw` stands for itself, beyond doubt.
+#[inline(always)]
+pub fn is_plain(scalar: &Scalar, raw: u64) -> bool {
+    matches!(scalar.meaning, Meaning::Number { scale: Scale::NONE, .. })
+        && scalar.no_reading.is_none()
+        && match &scalar.range {
+            Some(range) => *range.start() <= raw as f64 && raw as f64 <= *range.end(),
+            None => true,
         }
-        Meaning::Time(format) => time::show(format, raw)
-            .map_or((Value::Int(raw), Some(Flaw::NotATime)), |time| (Value::Text(time), None)),
-        Meaning::Number { scale, .. } if scale.decimals > 0 => {
-            in_range(scalar, Value::Float(scale.apply(raw as f64)))
-        }
-        Meaning::Number { scale, .. } if *scale != Scale::NONE => {
-            in_range(scalar, Value::Int((raw * scale.factor as i128).saturating_add(scale.offset as i128)))
-        }
-        Meaning::Number { .. } | Meaning::Plain => in_range(scalar, Value::Int(raw)),
-    };
-    Reading { raw, value, flaw }
 }
 
-fn in_range<'p>(scalar: &Scalar, value: Value<'p>) -> (Value<'p>, Option<Flaw>) {
-    let outside =
-        scalar.range.as_ref().and_then(|range| value.number().filter(|number| !range.contains(number)));
-    (value, outside.map(Flaw::OutOfRange))
+pub fn whole<'p>(scalar: &'p Scalar, raw: Key, keep: bool) -> Reading<'p> {
+    let value = match &scalar.meaning {
+        _ if scalar.no_reading == Some(raw) => Value::Null,
+        Meaning::Flag => Value::Bool(raw != 0),
+        Meaning::Enum(values) => match values.by_key(raw) {
+            Some(variant) => Value::Variant(variant),
+            None if values.open => Value::Int(raw),
+            None => return Reading { raw, value: Value::Int(raw), flaw: Some(Flaw::UnknownCode(raw)) },
+        },
+        Meaning::Time(format) => return moment(format, raw, keep),
+        Meaning::Number { scale, .. } if scale.decimals > 0 => Value::Float(scale.apply(raw as f64)),
+        Meaning::Number { scale, .. } if *scale != Scale::NONE => {
+            Value::Int((raw * scale.factor as i128).saturating_add(scale.offset as i128))
+        }
+        Meaning::Number { .. } | Meaning::Plain => Value::Int(raw),
+    };
+    Reading { raw, flaw: outside(scalar, &value), value }
+}
+
+#[inline(never)]
+fn moment(format: &TimeFormat, raw: Key, keep: bool) -> Reading<'static> {
+    // Seconds in 32 bits always have a date.
+    if !keep && format.tick_ms <= 1000 && format.epoch_ms.abs() < 1 << 42 && raw.abs() < 1 << 32 {
+        return Reading::sound(raw, Value::Null);
+    }
+    match time::show(format, raw) {
+        Some(time) => Reading::sound(raw, Value::Text(time)),
+        None => Reading { raw, value: Value::Int(raw), flaw: Some(Flaw::NotATime) },
+    }
+}
+
+#[inline(always)]
+fn outside(scalar: &Scalar, value: &Value) -> Option<Flaw> {
+    let range = scalar.range.as_ref()?;
+    let number = value.number()?;
+    (!range.contains(&number)).then_some(Flaw::OutOfRange(number))
 }
 
 fn float<'p>(scalar: &'p Scalar, format: &IntFormat, bytes: &[u8]) -> Reading<'p> {
@@ -132,8 +173,9 @@ fn fraction<'p>(scalar: &'p Scalar, number: f64) -> Reading<'p> {
         }
         _ => number,
     };
-    let (value, flaw) = in_range(scalar, Value::Float(number));
-    Reading { raw: NO_KEY, value, flaw: if number.is_finite() { flaw } else { Some(Flaw::NotFinite) } }
+    let value = Value::Float(number);
+    let flaw = if number.is_finite() { outside(scalar, &value) } else { Some(Flaw::NotFinite) };
+    Reading { raw: NO_KEY, value, flaw }
 }
 
 /// An empty cell is "no reading".

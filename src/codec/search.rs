@@ -62,14 +62,15 @@ impl<R: Ord + Copy> Contest<R> {
 }
 
 impl<'a> Search<'a> {
-    /// A bit for each shape that can start with the first of `wire`.
-    #[inline]
-    fn starts(&self, wire: &[u8]) -> u32 {
-        wire.first().and_then(|&byte| self.protocol.starts.get(usize::from(byte))).copied().unwrap_or(0)
+    /// Most noise is ruled out by this alone.
+    #[inline(always)]
+    pub fn can_start(&self, byte: u8) -> bool {
+        self.protocol.starts.of(byte) != 0
     }
 
     fn shapes(&self, wire: &[u8]) -> impl Iterator<Item = &'a Shape> + use<'a> {
-        let (mut starts, shapes) = (self.starts(wire), &self.protocol.shapes);
+        let mut starts = wire.first().map_or(0, |&byte| self.protocol.starts.of(byte));
+        let shapes = &self.protocol.shapes;
         std::iter::from_fn(move || {
             let shape = shapes.get(starts.trailing_zeros() as usize)?;
             starts &= starts - 1;
@@ -101,28 +102,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The usual case: one shape, one message, and nothing to doubt.
-    #[inline]
-    fn screened(&self, wire: &[u8]) -> Option<Found> {
-        let starts = Some(self.starts(wire)).filter(|starts| starts.is_power_of_two())?;
-        let shape = self.protocol.shapes.get(starts.trailing_zeros() as usize)?;
-        let &[index] = shape.dispatch.candidates(wire) else { return None };
-        let screen = self.protocol.bindings.get(usize::from(index))?.screen.as_ref()?;
-        let frame = wire.get(..shape.overhead() + screen.payload)?;
-        let is_ok =
-            screen.passes(frame) && shape.checks.iter().all(|check| check.holds(frame, screen.payload));
-        let verdict = Verdict { status: Status::Ok, binding: Some(index) };
-        is_ok.then_some(Found::Frame { size: frame.len(), verdict })
-    }
-
     /// `before` is the byte before `wire`, unless a frame or a silence is. `is_final` says that no bytes
     /// will follow.
-    #[inline]
     pub fn good(&mut self, before: Option<u8>, wire: &[u8], is_final: bool) -> Found {
-        self.screened(wire).unwrap_or_else(|| self.contested(before, wire, is_final))
-    }
-
-    fn contested(&mut self, before: Option<u8>, wire: &[u8], is_final: bool) -> Found {
         let mut contest = Contest::new();
         for shape in self.shapes(wire) {
             if shape.follows().zip(before).is_some_and(|(mark, before)| mark != before) {

@@ -42,8 +42,7 @@ pub fn write(scalar: &Scalar, value: &Json, size: Option<usize>) -> Result<(Key,
             Ok((raw, bytes))
         }
         Wire::Digits(order) => {
-            let digits = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            let digits = format!("{digits:0>width$}", width = size.unwrap_or(0) * 2);
+            let digits = format!("{:0>width$}", words(value), width = size.unwrap_or(0) * 2);
             Ok(plain(arranged(&hex::parse(&digits).map_err(|error| error.cause)?, *order)))
         }
         Wire::Bitmap { first, msb_first, order } => {
@@ -123,25 +122,35 @@ fn number(value: &Json) -> Result<f64, Text> {
     number.ok_or_else(|| expected(&text!("a number", "数字"), value))
 }
 
+fn words(value: &Json) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+fn quoted(value: &Json) -> String {
+    excerpt(&words(value))
+}
+
+fn scaled(scale: &Scale, raw: Key) -> String {
+    scale.digits(raw).unwrap_or_else(|| scale.apply(raw as f64).to_string())
+}
+
 /// The least and the most that may be written, for people.
 pub fn bounds(scalar: &Scalar) -> Option<(String, String)> {
     let Meaning::Number { scale, .. } = scalar.meaning else { return None };
-    let raw = scalar.raw_range().map(std::ops::RangeInclusive::into_inner);
-    let scaled = raw
-        .map(|(least, most)| (scale.apply(least as f64), scale.apply(most as f64)))
-        .map(|(one, other)| (one.min(other), one.max(other)));
-    let (least, most) = match (scalar.range.clone().map(std::ops::RangeInclusive::into_inner), scaled) {
-        (Some(stated), Some(fitting)) => (stated.0.max(fitting.0), stated.1.min(fitting.1)),
-        (None, _) if scale == Scale::NONE => {
-            return raw.map(|(least, most)| (least.to_string(), most.to_string()));
-        }
-        (stated, fitting) => stated.or(fitting)?,
+    let stated = scalar.range.as_ref().map(|range| (*range.start(), *range.end()));
+    let Some((first, last)) = scalar.raw_range().map(std::ops::RangeInclusive::into_inner) else {
+        return stated.map(|(least, most)| (least.to_string(), most.to_string()));
     };
-    Some((least.to_string(), most.to_string()))
+    let (lowest, highest) = if scale.factor < 0.0 { (last, first) } else { (first, last) };
+    let least = stated.map(|(least, _)| least).filter(|least| *least > scale.apply(lowest as f64));
+    let most = stated.map(|(_, most)| most).filter(|most| *most < scale.apply(highest as f64));
+    let shown =
+        |stated: Option<f64>, raw| stated.map_or_else(|| scaled(&scale, raw), |stated| stated.to_string());
+    Some((shown(least, lowest), shown(most, highest)))
 }
 
 fn outside(scalar: &Scalar, value: &Json) -> Text {
-    let shown = excerpt(&value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+    let shown = quoted(value);
     let ends = match (&scalar.meaning, scalar.raw_range()) {
         (Meaning::Time(format), Some(raw)) => time::show(format, *raw.start())
             .map(|least| (least, time::show(format, *raw.end()).unwrap_or_else(|| "9999".into()))),
@@ -173,10 +182,9 @@ fn whole(scalar: &Scalar, value: &Json) -> Result<Key, Text> {
         (Meaning::Flag, ..) => flag(value)?.into(),
         (Meaning::Enum(values), ..) => {
             let named = value.as_str().and_then(|name| values.by_name(name)).map(|variant| variant.key);
-            let words = || value.as_str().map_or_else(|| value.to_string(), str::to_owned);
             named
                 .or_else(|| integer(value))
-                .ok_or_else(|| unknown_name(&text!("value", "取值"), &words(), values.names()))?
+                .ok_or_else(|| unknown_name(&text!("value", "取值"), &words(value), values.names()))?
         }
         (Meaning::Time(format), Json::String(words), _) => time::ticks(format, words)?,
         (Meaning::Time(format), ..) => {
@@ -201,24 +209,37 @@ fn reading(scalar: &Scalar, raw: Key) -> Result<Key, Text> {
     Ok(raw)
 }
 
+/// The raw values on either side of `value`, worked out with no floats.
+fn exact_steps(scale: &Scale, value: &Json) -> Option<(Key, Key)> {
+    let digits = match (integer(value), value.as_str()) {
+        (Some(number), _) => number.to_string(),
+        (None, Some(words)) if !words.contains(['e', 'E']) => words.trim().to_owned(),
+        _ => number(value).ok()?.to_string(),
+    };
+    scale.steps(&digits)
+}
+
 fn steps(scalar: &Scalar, value: &Json) -> Result<Key, Text> {
     let (steps, scale) = unscaled(scalar, value)?;
-    let (factor, offset) = (scale.factor as i128, scale.offset as i128);
-    if let Some(exact) = integer(value)
-        .filter(|_| scale.decimals == 0)
-        .map(|number| number.saturating_sub(offset))
-        .filter(|number| number % factor == 0)
-    {
-        return Ok(exact / factor);
-    }
     if !steps.is_finite() || steps.abs() > 2_f64.powi(65) {
         return Err(outside(scalar, value));
     }
-    let wanted = number(value)?;
-    if (scale.apply(steps.round()) - wanted).abs() <= wanted.abs() * 1e-14 {
-        return Ok(steps.round() as Key);
-    }
-    let (below, above) = (scale.apply(steps.floor()), scale.apply(steps.ceil()));
+    let (wanted, fitting) = (number(value)?, scalar.raw_range().unwrap_or(Key::MIN..=Key::MAX));
+    let is_near = |raw: Key| (scale.apply(raw as f64) - wanted).abs() <= wanted.abs() * 1e-14;
+    let nearest = steps.round() as Key;
+    let (below, above) = match exact_steps(&scale, value) {
+        Some((below, above)) if below == above => return Ok(below),
+        Some(around) if scale.is_coarse_at(wanted) => around,
+        // As a float, the greatest raw value of 64 bits is one too great.
+        _ => match [nearest.clamp(*fitting.start(), *fitting.end()), nearest]
+            .into_iter()
+            .find(|raw| is_near(*raw))
+        {
+            Some(raw) => return Ok(raw),
+            None => (steps.floor() as Key, steps.ceil() as Key),
+        },
+    };
+    let (wanted, below, above) = (quoted(value), scaled(&scale, below), scaled(&scale, above));
     Err(text!(
         "{wanted} cannot be sent exactly; the nearest are {below} and {above}",
         "{wanted} 无法精确表示；最接近的是 {below} 和 {above}"
@@ -233,13 +254,13 @@ fn decimal(
     size: Option<usize>,
 ) -> Result<(Key, Vec<u8>), Text> {
     let (number, scale) = unscaled(scalar, value)?;
-    let exact = integer(value).filter(|_| scale == Scale::NONE);
+    let exact = exact_steps(&scale, value).filter(|(below, above)| below == above).map(|(raw, _)| raw);
     let number: f64 =
         if scale == Scale::NONE { number } else { format!("{number:.13e}").parse().unwrap_or(number) };
     if !number.is_finite() {
         return Err(outside(scalar, value));
     }
-    let shortest = exact.map_or_else(|| number.abs().to_string(), |exact| exact.abs().to_string());
+    let shortest = exact.map_or_else(|| number.abs().to_string(), |exact| exact.unsigned_abs().to_string());
     let (before, after) = shortest.split_once('.').unwrap_or((&shortest, ""));
     let (sign, point) =
         (if number < 0.0 { "-" } else { "" }, if after.is_empty() && decimals == 0 { "" } else { "." });

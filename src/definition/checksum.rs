@@ -1,9 +1,10 @@
 //! Checksum algorithms, by name or by CRC parameters.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use crc::{Algorithm, Crc};
+use crc::Algorithm;
 
+use super::crc::Crc;
 use super::crc_catalogue::{ALIASES, CATALOGUE};
 
 #[derive(Clone)]
@@ -24,7 +25,7 @@ enum Method {
     InvertedXor,
     /// Two running sums of bytes under this modulus; the second is the high byte.
     Fletcher(u32),
-    Crc(Arc<Crc<u64>>),
+    Crc(Arc<Crc>),
 }
 
 const PLAIN: [(&str, u32, Method); 12] = [
@@ -65,7 +66,7 @@ impl Checksum {
             return Some(Self { name: name.into(), bits, method });
         }
         let (constant, algorithm) = CATALOGUE.iter().find(|(known, _)| same_name(known, name))?;
-        Some(Self::crc(crc_name(constant), algorithm))
+        Some(Self::crc(crc_name(constant), *algorithm))
     }
 
     /// Every algorithm's own name, the simplest first.
@@ -76,18 +77,11 @@ impl Checksum {
 
     /// `algorithm.width` must be 1 to 64.
     pub fn from_parameters(algorithm: Algorithm<u64>) -> Self {
-        // The crc crate wants its parameters to live for ever, so each distinct set is kept once.
-        static KEPT: Mutex<Vec<&'static Algorithm<u64>>> = Mutex::new(Vec::new());
-        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-        let index = kept.iter().position(|known| **known == algorithm).unwrap_or_else(|| {
-            kept.push(Box::leak(Box::new(algorithm)));
-            kept.len() - 1
-        });
-        Self::crc(format!("CRC-{} (poly 0x{:X})", algorithm.width, algorithm.poly), kept[index])
+        Self::crc(format!("CRC-{} (poly 0x{:X})", algorithm.width, algorithm.poly), algorithm)
     }
 
-    fn crc(name: String, algorithm: &'static Algorithm<u64>) -> Self {
-        Self { name, bits: algorithm.width.into(), method: Method::Crc(Arc::new(Crc::<u64>::new(algorithm))) }
+    fn crc(name: String, algorithm: Algorithm<u64>) -> Self {
+        Self { name, bits: algorithm.width.into(), method: Method::Crc(Arc::new(Crc::new(algorithm))) }
     }
 
     pub fn name(&self) -> &str {
@@ -99,12 +93,18 @@ impl Checksum {
         self.bits.div_ceil(8) as usize
     }
 
-    #[inline]
+    /// For the framer's innermost loop, where a call costs as much as a short CRC.
+    #[inline(always)]
+    pub(super) fn compute_inline(&self, bytes: &[u8]) -> u64 {
+        if let Method::Crc(crc) = &self.method { crc.compute(bytes) } else { self.compute(bytes) }
+    }
+
+    #[inline(never)]
     pub fn compute(&self, bytes: &[u8]) -> u64 {
         let sum = || sum(bytes);
         let xor = || u32::from(bytes.iter().fold(0, |xor, byte| xor ^ byte));
         let value = match &self.method {
-            Method::Crc(crc) => return crc.checksum(bytes),
+            Method::Crc(crc) => return crc.compute(bytes),
             Method::Sum => sum(),
             Method::NegatedSum => sum().wrapping_neg(),
             Method::InvertedSum => !sum(),
@@ -112,8 +112,8 @@ impl Checksum {
             Method::InvertedXor => !xor(),
             Method::Fletcher(modulus) => {
                 let (low, high) = bytes.iter().fold((0, 0), |(low, high), &byte| {
-                    let low = (low + u32::from(byte)) % modulus;
-                    (low, (high + low) % modulus)
+                    let low = (low + u32::from(byte)) % *modulus;
+                    (low, (high + low) % *modulus)
                 });
                 high << 8 | low
             }

@@ -58,7 +58,7 @@ pub enum Role {
     Pinned(Key),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Condition {
     If(Slot, Keys),
     /// Holds unless every one of these does.
@@ -140,6 +140,8 @@ pub enum Count {
 pub struct Switch {
     pub slot: Slot,
     pub subject: String,
+    /// The subject's keys are numbers, and not text or bytes.
+    pub is_numbered: bool,
     pub cases: Vec<(Keys, Field)>,
     pub otherwise: Option<Box<Field>>,
 }
@@ -204,11 +206,17 @@ impl Field {
         }
     }
 
+    #[inline(always)]
     pub fn scalar(&self) -> Option<&Scalar> {
         match &self.kind {
             Kind::Scalar(scalar) => Some(scalar),
             _ => None,
         }
+    }
+
+    /// The size that the field states, if it does.
+    pub fn fixed_size(&self) -> Option<usize> {
+        if let Extent::Fixed(size) = self.extent { Some(size) } else { None }
     }
 
     /// Whether the field has a value of its own among its record's [`Fields`].
@@ -270,7 +278,7 @@ impl Field {
 
     pub(super) fn children_mut(&mut self) -> Vec<&mut Field> {
         match &mut self.kind {
-            Kind::Scalar(_) | Kind::Const(_) | Kind::Reserved | Kind::Mapped(_) => Vec::new(),
+            Kind::Scalar(_) | Kind::Const(_) | Kind::Reserved => Vec::new(),
             Kind::Bits(_, fields) | Kind::Group(Group { fields, .. }) => fields.iter_mut().collect(),
             Kind::List(_, item) => vec![item],
             Kind::Switch(switch) => switch
@@ -282,11 +290,23 @@ impl Field {
             Kind::Either(either) => {
                 either.alternatives.iter_mut().map(|alternative| &mut alternative.field).collect()
             }
+            Kind::Mapped(mapped) => mapped.map.values.iter_mut().map(|(_, field)| field).collect(),
         }
     }
 
+    #[inline(always)]
     pub fn is_conditional(&self) -> bool {
         self.optional || !self.conditions.is_empty()
+    }
+
+    /// What this alternative of an `either` is called, if it stands at `index`.
+    pub fn layout_label(&self, index: usize) -> Text {
+        let number = index + 1;
+        if self.label == Text::default() {
+            text!("Layout {number}", "布局 {number}")
+        } else {
+            self.label.clone()
+        }
     }
 
     /// Every field that this one can add to its record, in any branch.

@@ -15,7 +15,7 @@ pub enum ByteOrder {
 
 impl ByteOrder {
     /// Where the byte of `rank` (0 is the highest) stands among `size` bytes.
-    #[inline]
+    #[inline(always)]
     pub fn place(self, rank: usize, size: usize) -> usize {
         match self {
             Self::Big => rank,
@@ -66,13 +66,11 @@ impl IntFormat {
     }
 
     /// The bits of the first `size` bytes, highest first.
-    #[inline]
     pub fn gather(&self, bytes: &[u8]) -> u64 {
         (0..self.size).fold(0, |bits, rank| bits << 8 | u64::from(bytes[self.order.place(rank, self.size)]))
     }
 
     /// Reads the first `size` bytes. `None` if they hold something that is no digit.
-    #[inline]
     pub fn read(&self, bytes: &[u8]) -> Option<i128> {
         match self.coding {
             Coding::Unsigned => Some(self.gather(bytes).into()),

@@ -6,12 +6,16 @@
 pub mod builtin;
 mod checksum;
 mod compile;
+mod crc;
 mod crc_catalogue;
 mod field;
 mod integer;
 mod options;
+mod parse;
 mod protocol;
 mod scalar;
+mod scale;
+mod screen;
 mod serial;
 mod shape;
 mod shortcut;
@@ -24,10 +28,10 @@ pub use integer::{ByteOrder, Coding, IntFormat};
 pub use options::{OptionKind, Options, ProtocolOption};
 pub use protocol::*;
 pub use scalar::*;
+pub use scale::Scale;
 pub use serial::{FlowControl, Parity, SerialSettings};
 pub use shape::*;
-pub use shortcut::{ByteSet, Dispatch, Ruler, Screen};
-pub use stuffing::{Stuffing, Unstuffed};
+pub use stuffing::Stuffing;
 
 use crate::text::{Place, PlacedError, Text};
 
@@ -43,11 +47,13 @@ pub mod limits {
     pub const OPTIONS: usize = 16;
     pub const OPTION_VALUES: usize = 16;
     pub const PAYLOAD_BYTES: usize = 65_535;
+    /// The most payload of a frame that states no `max`.
+    pub const USUAL_PAYLOAD_BYTES: usize = 1024;
     pub const LIST_ITEMS: usize = 65_535;
 }
 
 /// The newest version of the definition format.
-pub const FORMAT_VERSION: i128 = 1;
+const FORMAT_VERSION: i128 = 1;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LoadError {
@@ -74,7 +80,7 @@ impl Protocol {
         let place = |fault: source::Fault| {
             LoadError::Definition(PlacedError { place: Place::of(source, fault.at), cause: fault.cause })
         };
-        let mut root = source::parse(source).map_err(place)?;
+        let mut root = parse::parse(source).map_err(place)?;
         compile::check_version(&root).map_err(place)?;
         let mut options = options::declared(&root).map_err(place)?;
         options::choose(&mut options, chosen).map_err(LoadError::Option)?;

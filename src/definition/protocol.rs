@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::field::{Field, Fields, Keys};
 use super::options::{Options, ProtocolOption};
+use super::screen::Screens;
 use super::serial::SerialSettings;
 use super::shape::Shape;
-use super::shortcut::{Ruler, Screen};
+use super::shortcut::{Ruler, Starts};
 use crate::text::{Text, unknown_name};
 
 /// An index into [`Protocol::messages`].
@@ -32,8 +33,8 @@ pub struct Protocol {
     pub bindings: Vec<Binding>,
     pub polls: Vec<Poll>,
     pub examples: Vec<Example>,
-    /// For each byte, a bit for each shape that can start with it.
-    pub starts: Vec<u32>,
+    pub starts: Starts,
+    pub screens: Screens,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +52,8 @@ impl Sender {
 
 #[derive(Debug)]
 pub struct Message {
+    /// Where it stands in the source, in bytes.
+    pub at: usize,
     pub name: String,
     pub label: Text,
     pub description: Option<Text>,
@@ -94,7 +97,6 @@ pub struct Binding {
     pub warnings: Vec<Text>,
     /// Some value can only be read with the request at hand.
     pub needs_request: bool,
-    pub screen: Option<Screen>,
     pub ruler: Option<Ruler>,
 }
 

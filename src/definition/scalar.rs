@@ -8,6 +8,7 @@ use serde_json::Value as Json;
 use super::field::{Count, Key};
 use super::integer::{ByteOrder, IntFormat};
 use super::protocol::Sender;
+use super::scale::Scale;
 use crate::charset::Charset;
 use crate::text::Text;
 
@@ -23,7 +24,7 @@ pub struct Scalar {
     pub device_default: Option<Json>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Wire {
     Int(IntFormat),
     /// An integer as wide as its extent. `format` is the narrowest that is written.
@@ -78,24 +79,6 @@ impl Meaning {
         Some(Text::each(|language| {
             label.get(language).replace("{n}", &(number - range.start() + 1).to_string())
         }))
-    }
-}
-
-/// value = raw × factor + offset, rounded to `decimals`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scale {
-    pub factor: f64,
-    pub offset: f64,
-    pub decimals: usize,
-}
-
-impl Scale {
-    pub const NONE: Self = Self { factor: 1.0, offset: 0.0, decimals: 0 };
-
-    /// Dividing a whole number by an exact power of ten leaves no float dust.
-    pub fn apply(&self, raw: f64) -> f64 {
-        let power = 10_f64.powi(self.decimals as i32);
-        ((raw * self.factor + self.offset) * power).round() / power + 0.0
     }
 }
 
@@ -155,6 +138,15 @@ impl Scalar {
 
     pub fn default_for(&self, from: Sender) -> Option<&Json> {
         self.device_default.as_ref().filter(|_| from == Sender::Device).or(self.default.as_ref())
+    }
+
+    /// Whether some of the values that the bytes can hold are a warning.
+    pub fn has_doubts(&self) -> bool {
+        match &self.meaning {
+            Meaning::Enum(values) => !values.open,
+            Meaning::Time(_) => true,
+            _ => self.range.is_some(),
+        }
     }
 
     /// A "no reading" that is no number, such as FF FF in BCD.

@@ -42,7 +42,6 @@ pub struct Shape {
 /// A byte that may be repeated before a frame, and that no length or checksum counts.
 #[derive(Clone, Debug)]
 pub struct Preamble {
-    pub label: Text,
     pub byte: u8,
     pub count: RangeInclusive<usize>,
 }
@@ -74,7 +73,7 @@ pub struct Position {
 }
 
 impl Position {
-    #[inline]
+    #[inline(always)]
     pub fn resolve(self, payload_size: usize) -> usize {
         self.offset + if self.after_payload { payload_size } else { 0 }
     }
@@ -184,18 +183,22 @@ impl Check {
         self.over.iter().map(move |span| span.start.resolve(payload_size)..span.end.resolve(payload_size))
     }
 
-    #[inline]
+    /// The bytes that are covered, where they are one run of the frame.
+    pub(super) fn run(&self, payload_size: usize) -> Option<Range<usize>> {
+        match (self.over.as_slice(), &self.appended) {
+            ([span], None) => Some(span.start.resolve(payload_size)..span.end.resolve(payload_size)),
+            _ => None,
+        }
+    }
+
     pub fn expected(&self, frame: &[u8], payload_size: usize) -> Key {
-        let value = match self.over.as_slice() {
-            [span] if self.appended.is_none() => self
-                .algorithm
-                .compute(&frame[span.start.resolve(payload_size)..span.end.resolve(payload_size)]),
-            _ => self.algorithm.compute(&self.covered(frame, payload_size)),
+        let value = match self.run(payload_size) {
+            Some(run) => self.algorithm.compute(&frame[run]),
+            None => self.algorithm.compute(&self.covered(frame, payload_size)),
         };
         (value.wrapping_add(self.add) & u64::MAX >> (64 - 8 * self.algorithm.size())).into()
     }
 
-    #[inline]
     pub fn holds(&self, frame: &[u8], payload_size: usize) -> bool {
         self.expected(frame, payload_size) == self.probe.read(frame, payload_size)
     }
@@ -219,7 +222,7 @@ impl Shape {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn overhead(&self) -> usize {
         self.head_size + self.tail_size
     }

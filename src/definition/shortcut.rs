@@ -2,23 +2,20 @@
 
 use super::integer::IntFormat;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ByteSet([u32; 8]);
+/// For each byte, a bit for each shape that can start with it.
+#[derive(Debug)]
+pub struct Starts(pub(super) Box<[u32; 256]>);
 
-impl ByteSet {
-    pub const ALL: Self = Self([u32::MAX; 8]);
-
-    pub fn of(is_member: impl Fn(u8) -> bool) -> Self {
-        let mut words = [0; 8];
-        for byte in (0..=u8::MAX).filter(|&byte| is_member(byte)) {
-            words[usize::from(byte / 32)] |= 1 << (byte % 32);
-        }
-        Self(words)
+impl Default for Starts {
+    fn default() -> Self {
+        Self(Box::new([0; 256]))
     }
+}
 
-    #[inline]
-    pub fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte / 32)] >> (byte % 32) & 1 == 1
+impl Starts {
+    #[inline(always)]
+    pub fn of(&self, byte: u8) -> u32 {
+        self.0[usize::from(byte)]
     }
 }
 
@@ -32,10 +29,13 @@ pub struct Dispatch {
 
 impl Dispatch {
     /// Indices into `Protocol::bindings`. None while that byte has not arrived.
-    #[inline]
+    #[inline(always)]
     pub fn candidates(&self, frame: &[u8]) -> &[u16] {
-        let entry = self.offset.map_or(Some(0), |offset| frame.get(offset).map(|&byte| usize::from(byte)));
-        entry.and_then(|entry| self.bindings.get(entry)).map_or(&[], Vec::as_slice)
+        match self.offset {
+            None => &self.bindings[0],
+            Some(offset) if offset < frame.len() => &self.bindings[usize::from(frame[offset])],
+            Some(_) => &[],
+        }
     }
 }
 
@@ -54,20 +54,5 @@ impl Ruler {
         let Some((at, format)) = self.count else { return Some(self.fixed) };
         let counted = format.gather(payload.get(at..at + format.size)?);
         Some(usize::try_from(counted).unwrap_or(usize::MAX).saturating_add(self.fixed))
-    }
-}
-
-/// For a message of a fixed layout: a frame that passes this and its checksums is `ok`, with no need to
-/// read its fields. One that fails may still be anything.
-#[derive(Clone, Debug)]
-pub struct Screen {
-    pub payload: usize,
-    pub bytes: Vec<(usize, ByteSet)>,
-}
-
-impl Screen {
-    #[inline]
-    pub fn passes(&self, frame: &[u8]) -> bool {
-        self.bytes.iter().all(|(at, allowed)| frame.get(*at).is_some_and(|&byte| allowed.contains(byte)))
     }
 }

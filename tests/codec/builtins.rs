@@ -41,8 +41,14 @@ fn encoding_then_decoding_is_the_identity() {
                 let decoded = Decoded::new(&protocol, &frame, verdict, None);
                 let case = format!("{} {fields:?} {} {:?}", protocol.id, hex::format(&frame), decoded.notes);
                 let status = if written.warnings.is_empty() { Status::Ok } else { Status::Warning };
-                assert_eq!(verdict.status, status, "{case}");
                 let (read, mut found) = (verdict.binding(&protocol).unwrap(), decoded.fields());
+                // To the gateway, one or two bytes of a record's `data` are a saturation, which has a range.
+                let is_saturation = |note: &Text| note.to_string().starts_with("`spo2` is");
+                if !decoded.notes.is_empty() && decoded.notes.iter().all(is_saturation) {
+                    assert!(examples::difference(&fields, &found).is_some(), "{case}");
+                    continue;
+                }
+                assert_eq!(verdict.status, status, "{case}");
                 // Values that a register map names are read twice, and written once.
                 found.retain(|name, _| name != "values" || fields.contains_key(name));
                 if read.message == Some(message)

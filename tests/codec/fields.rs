@@ -147,6 +147,43 @@ fn scale_default_and_no_reading() {
 }
 
 #[test]
+fn a_scaled_number_keeps_the_digits_that_a_float_would_lose() {
+    let ones = "FF FF FF FF FF FF FF FF";
+    value("type = 'u64', scale = 0.001", ones, json!("18446744073709551.615"));
+    value("type = 'u64', scale = 0.1", "00 20 00 00 00 00 00 01", json!("900719925474099.3"));
+    value("type = 'u64', scale = 1e-6", "00 06 0A 24 18 20 22 40", json!(1_700_000_000.123456));
+    value(
+        "type = 'i64', scale = -0.5, offset = 0.25",
+        "7F FF FF FF FF FF FF FF",
+        json!("-4611686018427387903.25"),
+    );
+    value("type = 'u64', scale = 10", ones, json!("184467440737095516150"));
+    value("type = 'u8', scale = 0.001, offset = 1e15", "01", json!("1000000000000000.001"));
+    value(
+        "type = 'decimal', scale = 0.01",
+        &hex::format(b"9007199254740993123"),
+        json!("90071992547409931.23"),
+    );
+    let mut rng = fastrand::Rng::with_seed(1);
+    for scale in ["0.1", "0.001", "-2.5", "1000", "'1/1024'"] {
+        let protocol = protocol(&one(&format!("type = 'i64', scale = {scale}")));
+        for shift in (0..64).cycle().take(256) {
+            let frame = frame(&hex::format(&(rng.i64(..) >> shift).to_be_bytes()));
+            let values = first_row(&protocol, &frame).0;
+            assert_eq!(encoded(&protocol, "test", &values), Ok(hex::format(&frame)), "{scale}: {values}");
+        }
+    }
+    let thirds = protocol(&one("type = 'u64', scale = '1/3'"));
+    assert_eq!(encoded(&thirds, "test", &first_row(&thirds, &frame(ones)).0), Ok(format!("A5 5A 08 {ones}")));
+}
+
+#[test]
+fn an_unknown_code_is_written_as_it_was_read() {
+    let protocol = protocol(&one("type = 'u8', enum = { a = 1 }"));
+    assert_eq!(encoded(&protocol, "test", &first_row(&protocol, &frame("07")).0).unwrap(), "A5 5A 01 07");
+}
+
+#[test]
 fn lists_and_groups() {
     let points = json!([{ "x": 1, "y": 2 }, { "x": 3, "y": 4 }]);
     value("use = 'point'", "01 02", points[0].clone());
@@ -221,6 +258,12 @@ fn a_value_that_does_not_fit_is_refused_and_never_cut() {
             "type = 'u8', scale = 0.1",
             json!(1.25),
             "v: 1.25 cannot be sent exactly; the nearest are 1.2 and 1.3",
+        ),
+        ("type = 'u8', enum = { a = 1 }", json!(256), "v: 256 is outside 0 to 255"),
+        (
+            "type = 'u64', scale = 0.1",
+            json!("900719925474099.35"),
+            "the nearest are 900719925474099.3 and 900719925474099.4",
         ),
         ("type = 'f32'", json!(1e39), "does not fit"),
         ("type = 'u8', enum = { charging = 1 }", json!("chargin"), "did you mean `charging`?"),

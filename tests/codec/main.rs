@@ -6,6 +6,8 @@ mod docs;
 mod fields;
 mod frames;
 mod framing;
+mod gateway;
+mod hidden;
 mod refusals;
 mod samples;
 mod streams;

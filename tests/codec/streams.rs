@@ -60,6 +60,19 @@ fn any_cutting_gives_the_same_rows() {
 }
 
 #[test]
+fn the_screens_change_no_row() {
+    let mut rng = Rng::with_seed(5);
+    for mut protocol in all_protocols() {
+        let streams: Vec<Vec<u8>> = (0..6).flat_map(|_| streams(&protocol, &mut rng)).collect();
+        let screened: Vec<_> = streams.iter().map(|stream| split(&protocol, stream)).collect();
+        protocol.screens = Default::default();
+        for (stream, screened) in streams.iter().zip(screened) {
+            assert_eq!(split(&protocol, stream), screened, "{}", protocol.id);
+        }
+    }
+}
+
+#[test]
 fn every_byte_is_in_one_row_and_every_row_can_be_shown() {
     each_stream(2, |protocol, stream, rng| {
         let mut line = Line::new(protocol);

@@ -110,7 +110,7 @@ impl CheckRule {
 pub fn search(frames: &[&[u8]], fuel: &Fuel) -> Vec<CheckRule> {
     // A few short frames rule out nearly every candidate cheaply.
     let mut by_size = frames.to_vec();
-    by_size.sort_by_key(|frame| frame.len());
+    by_size.sort_by_cached_key(|frame| frame.len());
     let probes: Vec<&[u8]> =
         by_size.into_iter().step_by((frames.len() / (2 * PROBES)).max(1)).take(PROBES).collect();
     let needed = probes.len().min(2);
@@ -142,7 +142,7 @@ pub fn search(frames: &[&[u8]], fuel: &Fuel) -> Vec<CheckRule> {
             }
         }
     }
-    found.sort_by_key(|rule| -rule.merit);
+    found.sort_by_cached_key(|rule| usize::MAX - rule.merit as usize);
     let Some(best) = found.first().copied() else { return found };
     // Any constant byte can be traded for an added constant, so such rules are no rivals.
     let others = found.into_iter().skip(1).filter(|rule| rule.add == 0 && rule.matches >= best.matches);

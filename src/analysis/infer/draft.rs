@@ -52,9 +52,12 @@ struct Messages<'a> {
 impl Messages<'_> {
     fn all(&mut self, frames: &[&[u8]]) {
         let place = self.layout.command.clone().unwrap_or(0..0);
-        let mut commands: Vec<&[u8]> = frames.iter().filter_map(|frame| frame.get(place.clone())).collect();
-        commands.sort_unstable();
-        commands.dedup();
+        let mut commands = Vec::new();
+        for command in frames.iter().filter_map(|frame| frame.get(place.clone())) {
+            if let Err(at) = commands.binary_search(&command) {
+                commands.insert(at, command);
+            }
+        }
         for command in commands {
             let own = keep(frames, &|frame| frame.get(place.clone()) == Some(command));
             let payloads: Vec<&[u8]> = own.iter().map(|frame| self.parts.payload(frame)).collect();

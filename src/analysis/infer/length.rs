@@ -77,7 +77,10 @@ pub fn candidates(frames: &[&[u8]], tail: Tail, order: ByteOrder, least: usize) 
         }
     }
     found.retain(|rule| rule.sizes > 1);
-    found.sort_by_key(|rule| (frames.len() - rule.matches, rule.unit, rule.overhead < 0));
+    // The fewest misses come first, then the smallest unit, then those that count no more than there is.
+    found.sort_by_cached_key(|rule| {
+        (frames.len() - rule.matches) * 16 + rule.unit as usize * 2 + usize::from(rule.overhead < 0)
+    });
     found
 }
 

@@ -6,6 +6,7 @@
 mod checksum;
 mod command;
 mod draft;
+mod findings;
 mod layout;
 mod length;
 mod model;
@@ -81,7 +82,7 @@ pub fn infer(samples: &[Sample]) -> Result<Inference, Text> {
         ));
     }
     let Report { evidence, rivals, .. } = report;
-    Ok(Inference { findings: report::findings(&model), evidence, rivals, warnings, misfits, tables })
+    Ok(Inference { findings: findings::findings(&model), evidence, rivals, warnings, misfits, tables })
 }
 
 fn no_structure(count: usize) -> Text {

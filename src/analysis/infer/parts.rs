@@ -5,11 +5,8 @@ use std::ops::Range;
 use super::layout::{Layout, Size};
 use super::length::LengthRule;
 use super::tally::column;
-use crate::definition::{ByteOrder, Coding, IntFormat};
+use crate::definition::{ByteOrder, Coding, IntFormat, limits};
 use crate::hex;
-
-/// The payload size that a definition allows unless it says otherwise.
-const USUAL_MAX_PAYLOAD: usize = 1024;
 
 pub struct Parts<'l> {
     layout: &'l Layout,
@@ -115,7 +112,7 @@ impl<'l> Parts<'l> {
             Size::Etx | Size::Message => keys += ", size = \"message\"",
         }
         keys.extend(
-            (2 * longest > USUAL_MAX_PAYLOAD)
+            (2 * longest > limits::USUAL_PAYLOAD_BYTES)
                 .then(|| format!(", max = {}", (2 * longest).next_power_of_two())),
         );
         keys

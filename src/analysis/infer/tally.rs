@@ -14,7 +14,7 @@ pub fn tally(values: &mut dyn Iterator<Item = i64>) -> Vec<(i64, usize)> {
             None => counts.push((value, 1)),
         }
     }
-    counts.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    counts.sort_by_cached_key(|(_, count)| usize::MAX - count);
     counts
 }
 

@@ -1,18 +1,18 @@
 //! Walks a binding's fields over a frame's bytes. `encode` is the same walk the other way.
 
 mod structure;
+mod values;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::misfit::{Doubt, Misfit, Why};
+use super::misfit::{Doubt, Flaw, Misfit, Why};
 use super::node::{Node, Value};
-use super::read_value::{self, Reading};
-use crate::definition::{
-    Binding, Extent, Field, Fields, IntFormat, Key, Kind, NO_KEY, Scalar, Shape, Wire, limits,
-};
+use super::read_value::Reading;
+use crate::definition::{Binding, Extent, Field, Fields, IntFormat, Key, Kind, NO_KEY, Shape, Wire, limits};
 
-type Walk<'p, T = ()> = Result<T, Misfit<'p>>;
+/// With the misfit boxed, success fits a register at every level of the walk.
+type Walk<'p, T = ()> = Result<T, Box<Misfit<'p>>>;
 
 /// Where fields are being read.
 #[derive(Clone, Copy)]
@@ -39,6 +39,8 @@ pub struct Decoder<'p, 'f> {
     keeps_nodes: bool,
     pub nodes: Vec<Node<'p>>,
     pub doubts: Vec<Doubt<'p>>,
+    /// Why each layout of the last `either` did not fit, if none did and nodes are kept.
+    pub layouts: Vec<(&'p Field, Misfit<'p>)>,
 }
 
 impl<'p, 'f> Decoder<'p, 'f> {
@@ -62,20 +64,24 @@ impl<'p, 'f> Decoder<'p, 'f> {
             keeps_nodes: false,
             nodes: Vec::new(),
             doubts: Vec::new(),
+            layouts: Vec::new(),
         }
     }
 
     pub fn keeping(frame: &'f [u8], slots: &'f mut Vec<Key>, request: Option<&'f Fields>) -> Self {
-        Self { keeps_nodes: true, nodes: Vec::with_capacity(32), request, ..Self::checking(frame, slots) }
+        let mut decoder = Self::checking(frame, slots);
+        (decoder.keeps_nodes, decoder.request) = (true, request);
+        decoder.nodes = Vec::with_capacity(32);
+        decoder
     }
 
     /// Reads a frame with a payload of `payload` bytes, all of which must be there.
     pub fn frame(&mut self, shape: &Shape, binding: &'p Binding, payload: usize) -> Walk<'p> {
         self.head(shape, binding)?;
         let tail = shape.head_size + payload;
-        let body = self.within(&binding.body, shape.head_size..tail, |this| this.field(&binding.body, None));
+        let body = self.within(&binding.body, shape.head_size..tail, |this| this.body(&binding.body));
         self.window = Window { at: tail, end: tail + shape.tail_size, add: 0, depth: 0, ..self.window };
-        let tail = binding.tail.iter().try_for_each(|field| self.field(field, None));
+        let tail = self.fields(&binding.tail);
         body.and(tail)
     }
 
@@ -87,7 +93,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
         self.field(&binding.body, None).map_err(|misfit| match misfit.why {
             Why::Short { needed, .. } if misfit.at.saturating_add(needed) > most => misfit,
             Why::Short { .. } | Why::NoDelimiter if self.window.is_open && self.frame.len() < most => {
-                Misfit { why: Why::Starved, ..misfit }
+                Misfit { why: Why::Starved, ..*misfit }.boxed()
             }
             _ => misfit,
         })?;
@@ -96,20 +102,39 @@ impl<'p, 'f> Decoder<'p, 'f> {
 
     pub fn head(&mut self, shape: &Shape, binding: &'p Binding) -> Walk<'p> {
         self.slots.clear();
-        self.slots.resize(binding.slot_count, NO_KEY);
-        self.doubts.extend(binding.warnings.iter().map(Doubt::Stated));
+        if binding.slot_count > 0 {
+            self.slots.resize(binding.slot_count, NO_KEY);
+        }
+        for warning in &binding.warnings {
+            self.doubts.push(Doubt::Stated(warning));
+        }
         self.window.end = shape.head_size.min(self.frame.len());
-        binding.head.iter().try_for_each(|field| self.field(field, None))
+        self.fields(&binding.head)
+    }
+
+    /// The window is the payload already, so a group that fills it needs no placing.
+    fn body(&mut self, body: &'p Field) -> Walk<'p> {
+        match (&body.kind, &body.extent) {
+            (Kind::Group(group), Extent::Fixed(size)) if *size == self.left() && body.add == 0 => {
+                let start = self.window.at;
+                self.group(body, group)?;
+                self.previous = start..self.window.at;
+                Ok(())
+            }
+            _ => self.field(body, None),
+        }
     }
 
     fn misfit<T>(&self, field: &'p Field, why: Why) -> Walk<'p, T> {
-        Err(Misfit { field, at: self.window.at, why })
+        Err(Misfit { field, at: self.window.at, why }.boxed())
     }
 
+    #[inline(always)]
     fn left(&self) -> usize {
         self.window.end - self.window.at
     }
 
+    #[inline(always)]
     fn need(&self, field: &'p Field, needed: usize) -> Walk<'p, Range<usize>> {
         let left = self.left();
         if needed > left {
@@ -119,6 +144,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
         }
     }
 
+    #[inline(never)]
     fn take(&mut self, field: &'p Field, size: usize) -> Walk<'p, Cow<'f, [u8]>> {
         let range = self.need(field, size)?;
         self.window.at = range.end;
@@ -130,8 +156,23 @@ impl<'p, 'f> Decoder<'p, 'f> {
         })
     }
 
+    #[inline(always)]
+    fn take_bits(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, u64> {
+        let at = self.window.at;
+        if format.size == 1 && at < self.window.end {
+            self.window.at += 1;
+            return Ok(self.frame[at].wrapping_sub(self.window.add).into());
+        }
+        self.take_many_bits(field, format)
+    }
+
+    #[inline(never)]
+    fn take_many_bits(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, u64> {
+        Ok(format.gather(&self.take(field, format.size)?))
+    }
+
     fn take_size(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, usize> {
-        Ok(usize::try_from(format.gather(&self.take(field, format.size)?)).unwrap_or(usize::MAX))
+        Ok(usize::try_from(self.take_bits(field, format)?).unwrap_or(usize::MAX))
     }
 
     fn slot_size(&self, field: &'p Field, slot: usize) -> Walk<'p, usize> {
@@ -167,6 +208,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
         Ok(())
     }
 
+    #[inline(always)]
     fn finish(&self, field: &'p Field) -> Walk<'p> {
         if self.left() > 0 { self.misfit(field, Why::LeftOver(self.left())) } else { Ok(()) }
     }
@@ -175,26 +217,60 @@ impl<'p, 'f> Decoder<'p, 'f> {
         if self.window.separator.is_some() { !self.window.is_spent } else { self.left() > 0 }
     }
 
+    fn fields(&mut self, fields: &'p [Field]) -> Walk<'p> {
+        for field in fields {
+            self.step(field, None)?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
     fn field(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
+        self.step(field, index)
+    }
+
+    #[inline(always)]
+    fn step(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
         if self.fuel == 0 {
             return self.misfit(field, Why::TooIntricate);
         }
         self.fuel -= 1;
-        if !field.conditions.iter().all(|condition| condition.holds(self.slots))
-            || (field.optional && !self.has_more())
-        {
+        if field.is_conditional() && !self.is_present(field) {
             return Ok(());
         }
-        let Some(separator) = self.window.separator.filter(|_| field.takes_a_cell()) else {
-            return self.placed(field, index);
-        };
+        let start = self.window.at;
+        match (self.window.separator, &field.extent, &field.kind) {
+            (Some(separator), ..) if field.takes_a_cell() => return self.cell(field, index, separator),
+            _ if field.add != 0 => return self.placed(field, index),
+            // Most fields have no prefix, delimiter or node of their own to place.
+            (_, Extent::Natural, Kind::Scalar(scalar)) => self.scalar(field, scalar, index)?,
+            (_, Extent::Natural, Kind::Const(_) | Kind::Reserved) => self.unread(field)?,
+            (_, Extent::Natural, Kind::Bits(format, members)) if field.name.is_empty() => {
+                self.bits(field, format, members)?
+            }
+            (_, Extent::Natural, Kind::Group(group)) if field.name.is_empty() => self.group(field, group)?,
+            _ => return self.placed(field, index),
+        }
+        self.previous = start..self.window.at;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn is_present(&self, field: &Field) -> bool {
+        field.conditions.iter().all(|condition| condition.holds(self.slots))
+            && (!field.optional || self.has_more())
+    }
+
+    /// Reads a field that stands among separated values.
+    #[inline(never)]
+    fn cell(&mut self, field: &'p Field, index: Option<u32>, separator: &[u8]) -> Walk<'p> {
         if self.window.is_spent {
             return self.misfit(field, Why::NoCell);
         }
         let end = self.find(self.window.at, separator);
         let cell = self.window.at..end.unwrap_or(self.window.end);
         if cell.is_empty() && field.scalar().is_some_and(|scalar| !matches!(scalar.wire, Wire::Text { .. })) {
-            self.keep(field, index, cell, Reading { raw: NO_KEY, value: Value::Null, flaw: None });
+            self.keep(field, index, cell, Reading::plain(Value::Null));
         } else {
             self.within(field, cell, |this| this.placed(field, index))?;
         }
@@ -224,12 +300,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
             _ => !field.name.is_empty(),
         };
         if let Some(size) = size.filter(|_| !has_node && self.window.at > start) {
-            self.keep(
-                field,
-                None,
-                start..self.window.at,
-                Reading { raw: NO_KEY, value: Value::Size(size), flaw: None },
-            );
+            self.keep(field, None, start..self.window.at, Reading::plain(Value::Size(size)));
         }
         let contents = self.window.at;
         let read = match size {
@@ -251,25 +322,36 @@ impl<'p, 'f> Decoder<'p, 'f> {
         read
     }
 
+    /// Inlined, so that a value is written straight into its node.
+    #[inline(always)]
     fn keep(&mut self, field: &'p Field, index: Option<u32>, bytes: Range<usize>, reading: Reading<'p>) {
-        let Reading { raw, value, flaw } = reading;
+        if let Some(node) = self.record(field, index, bytes, reading.raw, &reading.flaw) {
+            // What it replaces is null, which needs no call to drop it.
+            std::mem::forget(std::mem::replace(&mut node.value, reading.value));
+        }
+    }
+
+    #[inline(never)]
+    fn record(
+        &mut self,
+        field: &'p Field,
+        index: Option<u32>,
+        bytes: Range<usize>,
+        raw: Key,
+        flaw: &Option<Flaw>,
+    ) -> Option<&mut Node<'p>> {
         if let Some(slot) = field.slot {
             self.slots[slot] = raw;
         }
         if let Some(flaw) = flaw {
-            self.doubts.push(Doubt::Value(field, flaw));
+            self.doubts.push(Doubt::Value(field, *flaw));
         }
-        if self.keeps_nodes {
-            self.nodes.push(Node {
-                field,
-                depth: self.window.depth,
-                index,
-                bytes,
-                raw,
-                value,
-                is_doubted: flaw.is_some(),
-            });
+        if !self.keeps_nodes {
+            return None;
         }
+        let (depth, is_doubted) = (self.window.depth, flaw.is_some());
+        self.nodes.push(Node { field, depth, index, bytes, raw, value: Value::Null, is_doubted });
+        self.nodes.last_mut()
     }
 
     /// Reads a field's children, inside its own node if it has a name.
@@ -287,7 +369,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
         } else {
             self.window.at..self.window.at
         };
-        self.keep(field, index, bytes, Reading { raw: NO_KEY, value: Value::Record, flaw: None });
+        self.keep(field, index, bytes, Reading::plain(Value::Record));
         self.window.depth += 1;
         read(self)?;
         self.window.depth -= 1;
@@ -295,79 +377,20 @@ impl<'p, 'f> Decoder<'p, 'f> {
     }
 
     fn contents(&mut self, field: &'p Field, index: Option<u32>) -> Walk<'p> {
-        let start = self.window.at;
         match &field.kind {
-            Kind::Scalar(scalar) => {
-                let reading = self.scalar(field, scalar)?;
-                self.keep(field, index, start..self.window.at, reading);
+            Kind::Scalar(scalar) => self.scalar(field, scalar, index),
+            Kind::Const(_) | Kind::Reserved => self.unread(field),
+            Kind::Bits(format, members) => {
+                self.nested(field, index, |this| this.bits(field, format, members))
             }
-            Kind::Const(_) | Kind::Reserved => {
-                let found = match &field.kind {
-                    Kind::Const(expected) => self.constant(field, expected)?,
-                    _ => self.take(field, self.left())?,
-                };
-                if self.keeps_nodes && !found.is_empty() {
-                    self.keep(
-                        field,
-                        None,
-                        start..self.window.at,
-                        Reading { raw: NO_KEY, value: Value::Bytes(found.into()), flaw: None },
-                    );
-                }
-            }
-            Kind::Bits(format, members) => self.nested(field, index, |this| {
-                let container = format.gather(&this.take(field, format.size)?);
-                for (member, scalar) in members.iter().filter_map(|member| Some((member, member.scalar()?))) {
-                    this.keep(
-                        member,
-                        None,
-                        start..this.window.at,
-                        read_value::bit_field(scalar, container, this.keeps_nodes),
-                    );
-                }
-                Ok(())
-            })?,
-            Kind::Group(group) => self.nested(field, index, |this| this.group(field, group))?,
-            Kind::List(count, item) => self.list(field, index, count, item)?,
+            Kind::Group(group) => self.nested(field, index, |this| this.group(field, group)),
+            Kind::List(count, item) => self.list(field, index, count, item),
             Kind::Switch(switch) => match switch.case(self.slots) {
-                Some(case) => self.field(case, index)?,
-                None => return self.misfit(field, Why::NoCase(self.slots[switch.slot])),
+                Some(case) => self.field(case, index),
+                None => self.misfit(field, Why::NoCase(i64::try_from(self.slots[switch.slot]).ok())),
             },
-            Kind::Either(either) => self.either(field, either)?,
-            Kind::Mapped(mapped) => self.mapped(field, mapped)?,
+            Kind::Either(either) => self.either(field, either),
+            Kind::Mapped(mapped) => self.mapped(field, mapped),
         }
-        Ok(())
-    }
-
-    /// A constant is wrong as soon as one byte is, or the payload ends before it does.
-    fn constant(&mut self, field: &'p Field, expected: &[u8]) -> Walk<'p, Cow<'f, [u8]>> {
-        let (at, left) = (self.window.at, self.left());
-        let found = self.take(field, expected.len().min(left))?;
-        let why = match expected.strip_prefix(&*found) {
-            Some([]) => return Ok(found),
-            Some(_) if self.window.is_open => Why::Short { needed: expected.len(), left },
-            _ => Why::WrongConstant,
-        };
-        Err(Misfit { field, at, why })
-    }
-
-    fn scalar(&mut self, field: &'p Field, scalar: &'p Scalar) -> Walk<'p, Reading<'p>> {
-        let at = self.window.at;
-        let size = match &scalar.wire {
-            Wire::Int(format) | Wire::Float(format) => format.size,
-            Wire::Booleans(count) => {
-                let count = self.count(field, count)?.unwrap_or(self.left() * 8);
-                let bytes = self.take(field, count.div_ceil(8))?;
-                let flags = (0..if self.keeps_nodes { count } else { 0 })
-                    .map(|bit| bytes[bit / 8] >> (bit % 8) & 1 == 1);
-                return Ok(Reading { raw: NO_KEY, value: Value::Booleans(flags.collect()), flaw: None });
-            }
-            _ => self.left(),
-        };
-        read_value::read(scalar, &self.take(field, size)?, self.keeps_nodes).map_err(|why| Misfit {
-            field,
-            at,
-            why,
-        })
     }
 }

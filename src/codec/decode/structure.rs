@@ -18,13 +18,13 @@ impl<'p> Decoder<'p, '_> {
 
     pub(super) fn group(&mut self, field: &'p Field, group: &'p Group) -> Walk<'p> {
         let Some(separator) = &group.separator else {
-            return group.fields.iter().try_for_each(|field| self.field(field, None));
+            return self.fields(&group.fields);
         };
         self.within(field, self.window.at..self.window.end, |this| {
             this.window.separator = Some(separator);
             this.window.is_spent =
                 this.left() == 0 && group.fields.iter().all(|field| field.least_cells() == 0);
-            group.fields.iter().try_for_each(|field| this.field(field, None))?;
+            this.fields(&group.fields)?;
             if this.window.is_spent {
                 Ok(())
             } else {
@@ -40,6 +40,7 @@ impl<'p> Decoder<'p, '_> {
             .is_some()
     }
 
+    #[inline(never)]
     pub(super) fn list(
         &mut self,
         field: &'p Field,
@@ -84,10 +85,12 @@ impl<'p> Decoder<'p, '_> {
         Ok(())
     }
 
-    /// Where none fits, the one that got furthest says why.
+    /// Where none fits, the misfit is that of the one that got furthest.
+    #[inline(never)]
     pub(super) fn either(&mut self, field: &'p Field, either: &'p Either) -> Walk<'p> {
         let (window, nodes, doubts) = (self.window, self.nodes.len(), self.doubts.len());
         let mut furthest = Misfit { field, at: 0, why: Why::TooIntricate };
+        let mut layouts = Vec::new();
         for alternative in &either.alternatives {
             let read = self.field(&alternative.field, None);
             match read.and_then(|()| {
@@ -95,12 +98,17 @@ impl<'p> Decoder<'p, '_> {
             }) {
                 Ok(()) => {
                     self.doubts.extend(alternative.warning.as_ref().map(Doubt::Stated));
+                    self.layouts.clear();
                     return Ok(());
                 }
-                Err(misfit) if misfit.at > furthest.at || furthest.why == Why::TooIntricate => {
-                    furthest = misfit
+                Err(misfit) => {
+                    if misfit.at > furthest.at || furthest.why == Why::TooIntricate {
+                        furthest = *misfit;
+                    }
+                    if self.keeps_nodes {
+                        layouts.push((&alternative.field, *misfit));
+                    }
                 }
-                Err(_) => {}
             }
             if let Kind::Group(group) = &alternative.field.kind {
                 self.slots[group.slots.clone()].fill(NO_KEY);
@@ -109,10 +117,12 @@ impl<'p> Decoder<'p, '_> {
             self.nodes.truncate(nodes);
             self.doubts.truncate(doubts);
         }
-        Err(furthest)
+        self.layouts = layouts;
+        Err(furthest.boxed())
     }
 
     /// A map only names what is there already, so it changes no frame's status.
+    #[inline(never)]
     pub(super) fn mapped(&mut self, field: &'p Field, mapped: &'p Mapped) -> Walk<'p> {
         let first = match &mapped.first {
             FirstRegister::Fixed(first) => Some(*first),
@@ -139,6 +149,7 @@ impl<'p> Decoder<'p, '_> {
                 };
                 if this.field(value, None).is_err() {
                     this.nodes.truncate(before);
+                    this.layouts.clear();
                 }
             }
             Ok(())

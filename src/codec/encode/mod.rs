@@ -5,6 +5,7 @@
 
 mod error;
 mod structure;
+mod values;
 
 use serde_json::Value as Json;
 
@@ -12,8 +13,8 @@ pub use self::error::{EncodeError, FieldError};
 use super::write_frame;
 use super::write_value::{self, expected};
 use crate::definition::{
-    Binding, Condition, Extent, Field, Fields, IntFormat, Key, Kind, Meaning, MessageId, NO_KEY, Protocol,
-    Role, Scalar, Sender, Slot, Wire, limits,
+    Binding, Condition, Extent, Field, Fields, IntFormat, Key, Kind, MessageId, NO_KEY, Protocol, Sender,
+    Slot, limits,
 };
 use crate::text::{Text, unknown_name};
 
@@ -287,30 +288,6 @@ impl<'p> Encoder {
         bytes
     }
 
-    /// The value of a field that has one. Where it is missing, its default stands in.
-    fn value<'a, 'v: 'a>(&mut self, field: &'a Field, source: Source<'_, 'v>) -> Option<&'a Json> {
-        static FALSE: Json = Json::Bool(false);
-        let record = match source {
-            Source::Item(value) => return Some(value),
-            Source::Record(record) => record,
-        };
-        let given = record.values.get_key_value(&field.name).map(|(name, value)| {
-            record.used.push(name);
-            value
-        });
-        let is_flag =
-            |scalar: &Scalar| matches!((&scalar.meaning, &scalar.wire), (Meaning::Flag, Wire::Bits { .. }));
-        let value = given.or_else(|| {
-            field
-                .scalar()
-                .and_then(|scalar| scalar.default_for(self.from).or(is_flag(scalar).then_some(&FALSE)))
-        });
-        if value.is_none() && !matches!(field.kind, Kind::Mapped(_) | Kind::Group(_) | Kind::Bits(..)) {
-            self.fail(text!("is missing", "缺少此字段"));
-        }
-        value
-    }
-
     fn contents(&mut self, field: &'p Field, source: Source, out: &mut Out<'p>) {
         match (&field.kind, source) {
             (Kind::Const(bytes), _) => out.bytes.extend(bytes),
@@ -351,37 +328,5 @@ impl<'p> Encoder {
                 }
             }
         }
-    }
-
-    fn scalar(&mut self, field: &Field, scalar: &Scalar, source: Source, out: &mut Vec<u8>) -> Option<Key> {
-        let fixed = |raw| write_value::write_raw(scalar, raw).map(|bytes| (raw, bytes));
-        let size = if let Extent::Fixed(size) = field.extent { Some(size) } else { None };
-        let written = match field.role {
-            Role::Length | Role::Checksum => fixed(0),
-            Role::Pinned(raw) => fixed(raw),
-            Role::Counter => match self.found.get(self.counters.len()) {
-                Some(count) => write_value::write(scalar, &Json::from(count.unwrap_or(0).to_string()), size)
-                    .map_err(|cause| {
-                        let name = &field.name;
-                        text!(
-                            "`{name}` is computed, and {cause}",
-                            "`{name}` 为自动计算，而 {cause}",
-                            cause = cause
-                        )
-                    }),
-                None => fixed(0),
-            },
-            Role::Given => write_value::write(scalar, self.value(field, source)?, size),
-        };
-        let (raw, bytes) = written.map_err(|cause| self.fail(cause)).ok()?;
-        if let Wire::Booleans(count) = &scalar.wire {
-            self.count(count, raw as usize, out);
-        }
-        if let Some(slot) = field.slot {
-            self.slots[slot] = if field.role == Role::Counter { self.counters.len() as Key } else { raw };
-        }
-        self.counters.extend((field.role == Role::Counter).then_some(None));
-        out.extend(bytes);
-        Some(raw)
     }
 }

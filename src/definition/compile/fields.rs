@@ -2,14 +2,14 @@
 
 use super::scope::Scope;
 use super::{Shared, keys, meaning, scalar, sizes};
-use crate::definition::source::{Data, Item, Result, too_deep};
+use crate::definition::source::{Data, Entry, Item, Result, too_deep};
 use crate::definition::{Condition, Count, Extent, Field, Keys, Kind, Role, Slot, Wire, limits};
 use crate::text::Text;
 
 pub const NAMING_KEYS: &[&str] = &["name", "label", "description"];
 const PLACING_KEYS: &[&str] =
     &["if", "unless", "if_bit", "optional", "size", "prefix", "until", "count", "add"];
-pub const LENGTH_KEYS: &[&str] = &["length_of", "adjust", "length_unit"];
+const LENGTH_KEYS: &[&str] = &["length_of", "adjust", "length_unit"];
 
 /// Compiles the fields of one message in one shape.
 pub struct Compiler<'a> {
@@ -267,7 +267,7 @@ impl<'a> Compiler<'a> {
     fn conditions(&mut self, item: &Item) -> Result<Vec<Condition>> {
         let mut tests = |key| -> Result<Vec<(Slot, Keys)>> {
             let entries = item.read(key, Item::entries)?.unwrap_or_default().iter();
-            let test = |entry: &crate::definition::source::Entry| {
+            let test = |entry: &Entry| {
                 let (slot, subject) =
                     self.scope.subject(&entry.key, &Item { at: entry.at, data: Data::Bool(true) })?;
                 Ok((slot, keys::of_item(&entry.item, &subject)?))

@@ -5,16 +5,15 @@ use std::sync::Arc;
 
 use super::checks::{algorithm, check};
 use super::fields::{Compiler, NAMING_KEYS, Naming};
+use super::stuffing::stuffed;
 use super::{Shared, byte_order, scalar, sender, sizes};
-use crate::definition::source::{Data, Item, Result};
+use crate::definition::shortcut::Dispatch;
+use crate::definition::source::{Item, Result};
 use crate::definition::{
-    ByteOrder, Coding, Dispatch, Field, IntFormat, Kind, Length, Meaning, PayloadSize, Position, Preamble,
-    Probe, Role, Scalar, Scale, Shape, Stuffed, Stuffing, Wire, limits,
+    ByteOrder, Coding, Field, IntFormat, Kind, Length, Meaning, PayloadSize, Position, Preamble, Probe, Role,
+    Scalar, Scale, Shape, Wire, limits,
 };
 use crate::text::{Text, unknown_name};
-
-/// The most payload of a frame that states no `max`.
-const USUAL_MAX_PAYLOAD: usize = 1024;
 
 /// What a checksum counts for in [`limits::EXPANDED_BYTES`]: a CRC builds its table each time.
 const CHECKSUM_WEIGHT: usize = 2048;
@@ -282,8 +281,9 @@ fn payload_size(payload: &Item, lengths: &[Length], closing: &[u8]) -> Result<Pa
 }
 
 fn max_payload(payload: &Item, size: &PayloadSize, lengths: &[Length]) -> Result<usize> {
-    let stated =
-        payload.read("max", |max| max.within(0..=limits::PAYLOAD_BYTES))?.unwrap_or(USUAL_MAX_PAYLOAD);
+    let stated = payload
+        .read("max", |max| max.within(0..=limits::PAYLOAD_BYTES))?
+        .unwrap_or(limits::USUAL_PAYLOAD_BYTES);
     let countable = lengths.iter().filter_map(|length| length.payload_size(length.probe.most()));
     Ok(if let PayloadSize::Fixed(size) = size { *size } else { countable.fold(stated, usize::min) })
 }
@@ -294,51 +294,6 @@ fn preamble(item: &Item) -> Result<Preamble> {
     let [byte] = constant.bytes()?[..] else {
         return Err(constant.expected(&text!("one byte", "一个字节")));
     };
-    let naming = Naming::of(item, &Naming { label: text!("Preamble", "前导字节"), ..Naming::default() })?;
-    Ok(Preamble {
-        label: naming.label,
-        byte,
-        count: item.require("repeat")?.pair(|count| count.within(0..=64))?,
-    })
-}
-
-fn stuffed(item: &Item, opening: usize, closing: Vec<u8>) -> Result<Stuffed> {
-    let method = match &item.data {
-        Data::String(word) => match word.as_str() {
-            "slip" => Stuffing::Escapes(vec![(0xC0, vec![0xDB, 0xDC]), (0xDB, vec![0xDB, 0xDD])]),
-            "hex" => Stuffing::Hex,
-            "cobs" if closing == [0] => Stuffing::Cobs,
-            "cobs" => {
-                return Err(item.fault(text!(
-                    "a COBS frame ends in `{{ const = \"00\" }}`",
-                    "COBS 帧必须以 `{{ const = \"00\" }}` 结尾"
-                )));
-            }
-            _ => {
-                return Err(item.fault(unknown_name(
-                    &text!("stuffing", "转义方式"),
-                    word,
-                    ["slip", "cobs", "hex"],
-                )));
-            }
-        },
-        _ if item.get("escape").is_some() => {
-            item.table(&["escape", "xor", "bytes"])?;
-            let (escape, mut bytes) = (item.require("escape")?.byte()?, item.require("bytes")?.bytes()?);
-            bytes.push(escape);
-            Stuffing::Xor { escape, xor: item.read("xor", Item::byte)?.unwrap_or(0), bytes }
-        }
-        _ => {
-            let escape =
-                |entry: &crate::definition::source::Entry| match crate::hex::parse(&entry.key).as_deref() {
-                    Ok(&[byte]) => Ok((byte, entry.item.bytes()?)),
-                    _ => Err(entry.fault(text!(
-                        "expected one byte in hex, as in `7E = \"7D 02\"`",
-                        "应为一个十六进制字节，如 `7E = \"7D 02\"`"
-                    ))),
-                };
-            Stuffing::Escapes(item.entries()?.iter().take(256).map(escape).collect::<Result<_>>()?)
-        }
-    };
-    Ok(Stuffed { method, opening, closing })
+    Naming::of(item, &Naming::default())?;
+    Ok(Preamble { byte, count: item.require("repeat")?.pair(|count| count.within(0..=64))? })
 }

@@ -50,7 +50,7 @@ pub fn compile_all(shared: &Shared, protocol: &mut Protocol) -> Result<()> {
             protocol.bindings.push(bind(shared, &mut layout, index, Some((id, &entry.item)))?);
         }
         // The most particular message is tried first.
-        protocol.bindings[first..].sort_by_key(|binding| std::cmp::Reverse(binding.when.len()));
+        protocol.bindings[first..].sort_by_cached_key(|binding| usize::MAX - binding.when.len());
         protocol.bindings.push(bind(shared, &mut layout, index, None)?);
         layout.shape.bindings = first..protocol.bindings.len();
         if layout.shape.preamble.is_none() && layout.shape.stuffing.is_none() {
@@ -71,6 +71,7 @@ fn message(entry: &Entry) -> Result<Message> {
         )));
     }
     Ok(Message {
+        at: entry.at,
         name: name.to_owned(),
         label: table.label(name)?,
         description: table.read("description", Item::text)?,
@@ -141,7 +142,10 @@ fn bind(
     };
     body.add = layout.payload.read("add", Item::byte)?.unwrap_or(0);
     let mut tail = parts(&mut compiler, &layout.tail)?;
-    head.iter_mut().chain([&mut body]).chain(&mut tail).for_each(|field| compiler.scope.mark_counters(field));
+    let slot_count = compiler.scope.slot_count();
+    for field in head.iter_mut().chain([&mut body]).chain(&mut tail) {
+        compiler.scope.settle(field, slot_count);
+    }
     let (sizes, max) = (sizes::of(&body), layout.shape.max_payload);
     let least = *sizes.start();
     if least > max {
@@ -157,11 +161,10 @@ fn bind(
         head,
         body,
         tail,
-        slot_count: compiler.scope.slot_count,
+        slot_count,
         payload_sizes: least..=max.min(*sizes.end()),
         warnings: layout.shape.warning.iter().cloned().chain(table.read("warning", Item::text)?).collect(),
         needs_request: compiler.needs_request,
-        screen: None,
         ruler: None,
     })
 }

@@ -9,9 +9,11 @@ mod meaning;
 mod message;
 mod scalar;
 mod scope;
+mod screens;
 mod shortcuts;
 mod sizes;
 mod structure;
+mod stuffing;
 
 use std::cell::Cell;
 
@@ -76,6 +78,7 @@ pub fn protocol(root: &Item, source: &str, options: Vec<ProtocolOption>) -> Resu
     message::compile_all(&shared, &mut protocol)?;
     conversation::compile_all(root, &mut protocol)?;
     shortcuts::add_all(&mut protocol);
+    protocol.screens = screens::of(&protocol);
     Ok(protocol)
 }
 

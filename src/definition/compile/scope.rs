@@ -1,15 +1,13 @@
 //! The earlier fields that a field can refer to by name.
 
-use std::collections::BTreeSet;
-
 use crate::definition::source::{Item, Result};
-use crate::definition::{Field, Meaning, Role, Scalar, Scale, Slot};
+use crate::definition::{Field, Kind, Meaning, Role, Scalar, Scale, Slot, Wire};
 use crate::text::unknown_name;
 
-pub struct Known {
-    pub name: String,
+struct Known {
+    name: String,
     /// `None` for a field that holds no single value.
-    pub value: Option<(Slot, Scalar)>,
+    value: Option<(Slot, Scalar)>,
     role: Role,
     in_branch: bool,
 }
@@ -21,9 +19,14 @@ pub struct Scope {
     record: usize,
     /// Inside a condition, case or alternative of that record, where a name may be used again.
     pub in_branch: bool,
-    pub slot_count: usize,
-    counters: BTreeSet<Slot>,
-    tested: BTreeSet<Slot>,
+    /// By slot.
+    uses: Vec<Option<Use>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Subject,
+    Counter,
 }
 
 /// What [`Scope::leave`] restores.
@@ -49,6 +52,10 @@ impl Scope {
         self.known.len()
     }
 
+    pub fn next_slot(&self) -> Slot {
+        self.uses.len()
+    }
+
     pub fn declare(&mut self, field: &mut Field, item: &Item) -> Result<()> {
         let name = &field.name;
         let twin =
@@ -62,8 +69,8 @@ impl Scope {
         }
         let shared_slot = twin.and_then(|twin| twin.value.as_ref()).map(|(slot, _)| *slot);
         let value = field.scalar().map(|scalar| {
-            self.slot_count += usize::from(shared_slot.is_none());
-            (shared_slot.unwrap_or(self.slot_count - 1), scalar.clone())
+            self.uses.extend(shared_slot.is_none().then_some(None));
+            (shared_slot.unwrap_or(self.uses.len() - 1), scalar.clone())
         });
         field.slot = value.as_ref().map(|(slot, _)| *slot);
         self.known.push(Known {
@@ -87,38 +94,49 @@ impl Scope {
     /// A field whose value decides what follows.
     pub fn subject(&mut self, name: &str, item: &Item) -> Result<(Slot, Scalar)> {
         let (slot, scalar, role) = self.find(name, item)?;
-        if matches!(role, Role::Length | Role::Checksum) || self.counters.contains(&slot) {
+        if matches!(role, Role::Length | Role::Checksum) || self.uses[slot] == Some(Use::Counter) {
             return Err(item.fault(text!(
                 "`{name}` is computed when encoding, so nothing can depend on its value; use `either` or `optional` for layouts that differ in size",
                 "`{name}` 在编码时自动计算，其他字段不能依赖它的值；长度不同的布局请使用 `either` 或 `optional`"
             )));
         }
         let scalar = scalar.clone();
-        self.tested.insert(slot);
+        self.uses[slot] = Some(Use::Subject);
         Ok((slot, scalar))
     }
 
     /// A field that holds the size, count or presence of a later one, and is computed from it.
     pub fn counter(&mut self, name: &str, item: &Item) -> Result<Slot> {
         let (slot, scalar, role) = self.find(name, item)?;
-        let is_plain = scalar.raw_range().is_some()
-            || matches!(scalar.wire, crate::definition::Wire::Number { decimals: 0, .. });
+        let is_plain =
+            scalar.raw_range().is_some() || matches!(scalar.wire, Wire::Number { decimals: 0, .. });
         let is_plain = is_plain && matches!(scalar.meaning, Meaning::Number { scale: Scale::NONE, .. });
-        if role != Role::Given || !is_plain || self.tested.contains(&slot) {
+        if role != Role::Given || !is_plain || self.uses[slot] == Some(Use::Subject) {
             return Err(item.fault(text!(
                 "`{name}` cannot count this field: it must be an unscaled whole number with no other job; for all that is left, write \"rest\"",
                 "`{name}` 不能用作此字段的计数：它必须是不带缩放、没有其他用途的整数；如需剩余全部字节，请写 \"rest\""
             )));
         }
-        self.counters.insert(slot);
+        self.uses[slot] = Some(Use::Counter);
         Ok(slot)
     }
 
-    /// Hides the fields that turned out to be counters.
-    pub fn mark_counters(&self, field: &mut Field) {
-        if field.slot.is_some_and(|slot| self.counters.contains(&slot)) {
-            field.role = Role::Counter;
+    /// The slots that a walk needs: those up to the last that a field refers to.
+    pub fn slot_count(&self) -> usize {
+        self.uses.iter().rposition(Option::is_some).map_or(0, |last| last + 1)
+    }
+
+    /// Once all fields are compiled, hides those that turned out to be counters, and drops the slots that
+    /// nothing reads.
+    pub fn settle(&self, field: &mut Field, slot_count: usize) {
+        match field.slot.and_then(|slot| self.uses[slot]) {
+            None => field.slot = None,
+            Some(Use::Counter) => field.role = Role::Counter,
+            Some(Use::Subject) => {}
         }
-        field.children_mut().into_iter().for_each(|child| self.mark_counters(child));
+        if let Kind::Group(group) = &mut field.kind {
+            group.slots = group.slots.start.min(slot_count)..group.slots.end.min(slot_count);
+        }
+        field.children_mut().into_iter().for_each(|child| self.settle(child, slot_count));
     }
 }

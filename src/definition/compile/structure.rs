@@ -30,7 +30,7 @@ impl Compiler<'_> {
                 .map_err(|_| item.expected(&text!("a separator such as \",\"", "分隔符，如 \",\""))),
         })?;
         self.in_cells |= separator.is_some();
-        let first_slot = self.scope.slot_count;
+        let first_slot = self.scope.next_slot();
         let mut fields = self.record(&naming.name, |this| {
             let mut fields = Vec::new();
             fields.extend(table.read("use", |name| this.used_group(name))?);
@@ -39,19 +39,19 @@ impl Compiler<'_> {
             Ok(fields)
         })?;
         self.share_the_rest(&mut fields, table)?;
-        Ok(naming.field(Kind::Group(Group { fields, separator, slots: first_slot..self.scope.slot_count })))
+        Ok(naming.field(Kind::Group(Group { fields, separator, slots: first_slot..self.scope.next_slot() })))
     }
 
     /// A list of fields, as a group.
     fn listed(&mut self, list: &Item, naming: Naming) -> Result<Field> {
         self.nested(list, |this| {
-            let first_slot = this.scope.slot_count;
+            let first_slot = this.scope.next_slot();
             let mut fields = this.record(&naming.name, |this| this.sequence(list))?;
             this.share_the_rest(&mut fields, list)?;
             Ok(naming.field(Kind::Group(Group {
                 fields,
                 separator: None,
-                slots: first_slot..this.scope.slot_count,
+                slots: first_slot..this.scope.next_slot(),
             })))
         })
     }
@@ -134,7 +134,9 @@ impl Compiler<'_> {
     pub fn switch(&mut self, item: &Item, naming: Naming) -> Result<Field> {
         let name = item.require("switch")?;
         let (slot, subject) = self.scope.subject(name.str()?, name)?;
-        let mut switch = Switch { slot, subject: name.str()?.to_owned(), cases: Vec::new(), otherwise: None };
+        let is_numbered = !matches!(subject.wire, Wire::Text { .. } | Wire::Bytes);
+        let mut switch =
+            Switch { slot, subject: name.str()?.to_owned(), is_numbered, cases: Vec::new(), otherwise: None };
         self.scope.in_branch = true;
         for entry in item.require("cases")?.entries()? {
             let field = match entry.item.array() {

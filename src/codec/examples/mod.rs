@@ -1,11 +1,13 @@
 //! Checks a definition against itself: under each option, with its examples, defaults and poll plan.
 
-use serde_json::Value as Json;
+mod compare;
+mod hidden;
 
+pub use self::compare::{covers, difference};
 use super::{Decoded, encode, split, write_value};
-use crate::definition::{Example, Field, Fields, LoadError, OptionKind, Options, Protocol, Role, limits};
+use crate::definition::{Example, Field, LoadError, OptionKind, Options, Protocol, Role, limits};
 use crate::hex;
-use crate::text::{Place, PlacedError, Text, excerpt};
+use crate::text::{Place, PlacedError, Text};
 
 /// Fields compiled in one check, over all sets of options.
 const MOST_CHECKED: usize = 10 * limits::FIELDS;
@@ -27,9 +29,13 @@ pub fn check(protocol: &Protocol) -> Vec<PlacedError> {
             ),
         )];
     }
+    let allowance = 10 * MOST_CHECKED / sets.len();
     for options in sets {
         match Protocol::load(&protocol.source, &options) {
             Ok(variant) => {
+                faults.extend(
+                    hidden::messages(&variant, allowance).into_iter().map(|(at, cause)| placed(at, cause)),
+                );
                 for example in protocol.examples.iter().filter(|example| example.options == options) {
                     faults.extend(run(&variant, example).err().map(|cause| placed(example.at, cause)));
                 }
@@ -53,7 +59,8 @@ pub fn check(protocol: &Protocol) -> Vec<PlacedError> {
     for (name, cause) in defaults.into_iter().take(100) {
         faults.push(placed(protocol.source.find(&name).unwrap_or(0), cause));
     }
-    faults.sort_by_key(|fault| (fault.place.line, fault.place.column));
+    faults.sort_by_cached_key(|fault| fault.place.column);
+    faults.sort_by_cached_key(|fault| fault.place.line);
     faults.dedup();
     faults
 }
@@ -65,15 +72,20 @@ fn field_count(field: &Field) -> usize {
 /// The defaults, each other value of each option, and what the examples ask for.
 fn option_sets(protocol: &Protocol) -> Vec<Options> {
     let mut sets = vec![Options::new()];
-    sets.extend(protocol.examples.iter().map(|example| example.options.clone()));
+    let mut add = |set: Options| {
+        if !sets.contains(&set) {
+            sets.push(set);
+        }
+    };
+    protocol.examples.iter().for_each(|example| add(example.options.clone()));
     for option in &protocol.options {
-        if let OptionKind::Choice(values) = &option.kind {
-            let others = values.iter().filter(|(value, _)| *value != option.default);
-            sets.extend(others.map(|(value, _)| Options::from([(option.key.clone(), value.clone())])));
+        let OptionKind::Choice(values) = &option.kind else { continue };
+        for (value, _) in values.iter().filter(|(value, _)| *value != option.default) {
+            let mut set = Options::new();
+            set.insert(option.key.clone(), value.clone());
+            add(set);
         }
     }
-    sets.sort();
-    sets.dedup();
     sets
 }
 
@@ -145,35 +157,4 @@ pub fn run(protocol: &Protocol, example: &Example) -> Result<(), Text> {
         }
     }
     Ok(())
-}
-
-/// The first of the `expected` fields that `found` lacks or has otherwise. `found` may have more, at any depth.
-pub fn difference(expected: &Fields, found: &Fields) -> Option<Text> {
-    let (name, expected) = expected
-        .iter()
-        .find(|(name, expected)| !found.get(*name).is_some_and(|found| covers(found, expected)))?;
-    let (shown, expected) = (excerpt(name), excerpt(&expected.to_string()));
-    Some(match found.get(name).map(|found| excerpt(&found.to_string())) {
-        Some(found) => {
-            text!("`{shown}` is {found}, expected {expected}", "`{shown}` 为 {found}，应为 {expected}")
-        }
-        None => text!("`{shown}` is missing, expected {expected}", "缺少 `{shown}`，应为 {expected}"),
-    })
-}
-
-/// Whether `found` has all that `expected` has. `48` and `48.0` are one number.
-pub fn covers(found: &Json, expected: &Json) -> bool {
-    match (found, expected) {
-        (Json::Object(found), Json::Object(expected)) => expected
-            .iter()
-            .all(|(name, expected)| found.get(name).is_some_and(|found| covers(found, expected))),
-        (Json::Array(found), Json::Array(expected)) => {
-            found.len() == expected.len()
-                && found.iter().zip(expected).all(|(found, expected)| covers(found, expected))
-        }
-        (Json::Number(found), Json::Number(expected)) if found.is_f64() || expected.is_f64() => {
-            found.as_f64() == expected.as_f64()
-        }
-        _ => found == expected,
-    }
 }

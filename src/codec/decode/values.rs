@@ -1,0 +1,102 @@
+//! Reads the fields that hold no others: values, bit fields, constants and reserved bytes.
+
+use super::{Decoder, Walk};
+use crate::codec::misfit::{Misfit, Why};
+use crate::codec::node::Value;
+use crate::codec::read_value::{self, Reading};
+use crate::definition::{Coding, Field, IntFormat, Kind, Meaning, Scalar, Wire};
+
+impl<'p> Decoder<'p, '_> {
+    pub(super) fn scalar(&mut self, field: &'p Field, scalar: &'p Scalar, index: Option<u32>) -> Walk<'p> {
+        let start = self.window.at;
+        let Wire::Int(format @ IntFormat { coding: Coding::Unsigned, .. }) = &scalar.wire else {
+            return self.other_scalar(field, scalar, index);
+        };
+        let raw = self.take_bits(field, format)?;
+        let bytes = start..self.window.at;
+        if read_value::is_plain(scalar, raw) {
+            self.keep(field, index, bytes, Reading::sound(raw.into(), Value::Int(raw.into())));
+        } else {
+            self.keep(field, index, bytes, read_value::whole(scalar, raw.into(), self.keeps_nodes));
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn other_scalar(&mut self, field: &'p Field, scalar: &'p Scalar, index: Option<u32>) -> Walk<'p> {
+        let at = self.window.at;
+        let size = match &scalar.wire {
+            Wire::Int(format) | Wire::Float(format) => format.size,
+            Wire::Booleans(count) => {
+                let count = self.count(field, count)?.unwrap_or(self.left() * 8);
+                let bytes = self.take(field, count.div_ceil(8))?;
+                let flags = (0..if self.keeps_nodes { count } else { 0 })
+                    .map(|bit| bytes[bit / 8] >> (bit % 8) & 1 == 1);
+                self.keep(field, index, at..self.window.at, Reading::plain(Value::Booleans(flags.collect())));
+                return Ok(());
+            }
+            _ => self.left(),
+        };
+        let bytes = self.take(field, size)?;
+        match read_value::read(scalar, &bytes, self.keeps_nodes) {
+            Ok(reading) => self.keep(field, index, at..self.window.at, reading),
+            Err(why) => return Err(Misfit { field, at, why }.boxed()),
+        }
+        Ok(())
+    }
+
+    pub(super) fn bits(&mut self, field: &'p Field, format: &IntFormat, members: &'p [Field]) -> Walk<'p> {
+        let start = self.window.at;
+        let container = self.take_bits(field, format)?;
+        for member in members {
+            let Some(scalar) = member.scalar() else { continue };
+            let bytes = start..self.window.at;
+            match (&scalar.meaning, &scalar.wire) {
+                (Meaning::Flag, Wire::Bits { shift, .. }) => {
+                    let is_set = container >> shift & 1 == 1;
+                    self.keep(member, None, bytes, Reading::sound(is_set.into(), Value::Bool(is_set)));
+                }
+                _ => {
+                    self.keep(member, None, bytes, read_value::bit_field(scalar, container, self.keeps_nodes))
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A constant or reserved bytes, which only the inspector shows.
+    pub(super) fn unread(&mut self, field: &'p Field) -> Walk<'p> {
+        let start = self.window.at;
+        match &field.kind {
+            Kind::Const(expected) => self.constant(field, expected)?,
+            _ => self.window.at = self.window.end,
+        }
+        if self.keeps_nodes && self.window.at > start {
+            let mut found = self.frame[start..self.window.at].to_vec();
+            for byte in &mut found {
+                *byte = byte.wrapping_sub(self.window.add);
+            }
+            self.keep(field, None, start..self.window.at, Reading::plain(Value::Bytes(found)));
+        }
+        Ok(())
+    }
+
+    /// A constant is wrong as soon as one byte is, or the payload ends before it does.
+    fn constant(&mut self, field: &'p Field, expected: &[u8]) -> Walk<'p> {
+        let (at, left) = (self.window.at, self.left());
+        let mut matched = 0;
+        while matched < expected.len()
+            && matched < left
+            && self.frame[at + matched].wrapping_sub(self.window.add) == expected[matched]
+        {
+            matched += 1;
+        }
+        self.window.at += expected.len().min(left);
+        let why = match matched {
+            _ if matched == expected.len() => return Ok(()),
+            _ if matched == left && self.window.is_open => Why::Short { needed: expected.len(), left },
+            _ => Why::WrongConstant,
+        };
+        Err(Misfit { field, at, why }.boxed())
+    }
+}

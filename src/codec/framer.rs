@@ -124,7 +124,10 @@ impl Run<'_> {
     fn screened_frames(&mut self) -> bool {
         let (screens, mut wire) = (&self.search.protocol.screens, &self.framer.buffer[self.framer.start..]);
         let mut request = self.search.request;
-        while let Some((frame, rest, binding)) = screens.pass(wire) {
+        let mut found = [(0, 0); 64];
+        let count = screens.scan(wire, &mut found);
+        for &(size, binding) in &found[..count] {
+            let Some((frame, rest)) = wire.split_at_checked(size.into()) else { break };
             request = (self.emit)(frame, Verdict { status: Status::Ok, binding: Some(binding) });
             wire = rest;
         }

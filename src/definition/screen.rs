@@ -29,7 +29,7 @@ pub(super) struct Screen {
     pub size: usize,
     pub payload: usize,
     /// What the bytes may be, other than the two that led here.
-    pub bytes: Vec<(usize, ByteSet)>,
+    pub bytes: Vec<(usize, [bool; 256])>,
     pub seal: Option<Seal>,
     /// The checks other than that.
     pub checks: Vec<Check>,
@@ -51,14 +51,28 @@ impl Default for Screens {
 }
 
 impl Screens {
+    /// Notes the size and binding of each frame that `wire` starts with, and returns how many it found.
+    /// With no call in its loop, all that it needs stays in registers.
+    #[inline(never)]
+    pub fn scan(&self, mut wire: &[u8], found: &mut [(u16, u16)]) -> usize {
+        let mut count = 0;
+        while count < found.len()
+            && let Some((frame, rest, binding)) = self.pass(wire)
+        {
+            (found[count], wire) = ((frame.len() as u16, binding), rest);
+            count += 1;
+        }
+        count
+    }
+
     /// The frame that `wire` starts with, the bytes after it, and its index in `Protocol::bindings`.
     #[inline(always)]
-    pub fn pass<'w>(&self, wire: &'w [u8]) -> Option<(&'w [u8], &'w [u8], u16)> {
+    fn pass<'w>(&self, wire: &'w [u8]) -> Option<(&'w [u8], &'w [u8], u16)> {
         let branch = self.0[usize::from(*wire.first()?)].as_ref()?;
         let screen = branch.screens[usize::from(*wire.get(branch.offset)?)].as_ref()?;
         let (frame, rest) = wire.split_at_checked(screen.size)?;
         for (at, allowed) in &screen.bytes {
-            if !allowed.contains(frame[*at]) {
+            if !allowed[usize::from(frame[*at])] {
                 return None;
             }
         }
@@ -80,25 +94,5 @@ impl Screen {
     #[inline(never)]
     fn checks_hold(&self, frame: &[u8]) -> bool {
         self.checks.iter().all(|check| check.holds(frame, self.payload))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ByteSet([u32; 8]);
-
-impl ByteSet {
-    pub const ALL: Self = Self([u32::MAX; 8]);
-
-    pub fn of(is_member: &dyn Fn(u8) -> bool) -> Self {
-        let mut words = [0; 8];
-        for byte in (0..=u8::MAX).filter(|&byte| is_member(byte)) {
-            words[usize::from(byte / 32)] |= 1 << (byte % 32);
-        }
-        Self(words)
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte / 32)] >> (byte % 32) & 1 == 1
     }
 }

@@ -2,31 +2,18 @@
 
 mod structure;
 mod values;
+mod window;
 
-use std::borrow::Cow;
 use std::ops::Range;
 
+use self::window::Window;
 use super::misfit::{Doubt, Flaw, Misfit, Why};
 use super::node::{Node, Value};
 use super::read_value::Reading;
-use crate::definition::{Binding, Extent, Field, Fields, IntFormat, Key, Kind, NO_KEY, Shape, Wire, limits};
+use crate::definition::{Binding, Extent, Field, Fields, Key, Kind, NO_KEY, Shape, Wire, limits};
 
 /// With the misfit boxed, success fits a register at every level of the walk.
 type Walk<'p, T = ()> = Result<T, Box<Misfit<'p>>>;
-
-/// Where fields are being read.
-#[derive(Clone, Copy)]
-struct Window<'p> {
-    at: usize,
-    end: usize,
-    /// `end` is only as far as bytes have arrived.
-    is_open: bool,
-    add: u8,
-    depth: u8,
-    separator: Option<&'p [u8]>,
-    /// The last cell has been read.
-    is_spent: bool,
-}
 
 pub struct Decoder<'p, 'f> {
     frame: &'f [u8],
@@ -48,15 +35,7 @@ impl<'p, 'f> Decoder<'p, 'f> {
     pub fn checking(frame: &'f [u8], slots: &'f mut Vec<Key>) -> Self {
         Self {
             frame,
-            window: Window {
-                at: 0,
-                end: 0,
-                is_open: false,
-                add: 0,
-                depth: 0,
-                separator: None,
-                is_spent: false,
-            },
+            window: Window::default(),
             slots,
             previous: 0..0,
             fuel: limits::FIELDS + 256 * frame.len().min(limits::PAYLOAD_BYTES),
@@ -127,94 +106,6 @@ impl<'p, 'f> Decoder<'p, 'f> {
 
     fn misfit<T>(&self, field: &'p Field, why: Why) -> Walk<'p, T> {
         Err(Misfit { field, at: self.window.at, why }.boxed())
-    }
-
-    #[inline(always)]
-    fn left(&self) -> usize {
-        self.window.end - self.window.at
-    }
-
-    #[inline(always)]
-    fn need(&self, field: &'p Field, needed: usize) -> Walk<'p, Range<usize>> {
-        let left = self.left();
-        if needed > left {
-            self.misfit(field, Why::Short { needed, left })
-        } else {
-            Ok(self.window.at..self.window.at + needed)
-        }
-    }
-
-    #[inline(never)]
-    fn take(&mut self, field: &'p Field, size: usize) -> Walk<'p, Cow<'f, [u8]>> {
-        let range = self.need(field, size)?;
-        self.window.at = range.end;
-        let (bytes, add) = (&self.frame[range], self.window.add);
-        Ok(if add == 0 {
-            Cow::Borrowed(bytes)
-        } else {
-            bytes.iter().map(|byte| byte.wrapping_sub(add)).collect()
-        })
-    }
-
-    #[inline(always)]
-    fn take_bits(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, u64> {
-        let at = self.window.at;
-        if format.size == 1 && at < self.window.end {
-            self.window.at += 1;
-            return Ok(self.frame[at].wrapping_sub(self.window.add).into());
-        }
-        self.take_many_bits(field, format)
-    }
-
-    #[inline(never)]
-    fn take_many_bits(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, u64> {
-        Ok(format.gather(&self.take(field, format.size)?))
-    }
-
-    fn take_size(&mut self, field: &'p Field, format: &IntFormat) -> Walk<'p, usize> {
-        Ok(usize::try_from(self.take_bits(field, format)?).unwrap_or(usize::MAX))
-    }
-
-    fn slot_size(&self, field: &'p Field, slot: usize) -> Walk<'p, usize> {
-        usize::try_from(self.slots[slot]).or_else(|_| self.misfit(field, Why::NoDigits))
-    }
-
-    fn find(&self, from: usize, mark: &[u8]) -> Option<usize> {
-        let is_mark = |bytes: &[u8]| {
-            bytes.iter().zip(mark).all(|(byte, mark)| byte.wrapping_sub(self.window.add) == *mark)
-        };
-        self.frame[from..self.window.end].windows(mark.len()).position(is_mark).map(|offset| from + offset)
-    }
-
-    /// Reads `range`, which `read` must use up, and goes on after it.
-    fn within(
-        &mut self,
-        field: &'p Field,
-        range: Range<usize>,
-        read: impl FnOnce(&mut Self) -> Walk<'p>,
-    ) -> Walk<'p> {
-        let outer = self.window;
-        self.window = Window {
-            at: range.start,
-            end: range.end,
-            is_open: false,
-            separator: None,
-            is_spent: false,
-            ..outer
-        };
-        read(self)?;
-        self.finish(field)?;
-        self.window = Window { at: range.end, ..outer };
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn finish(&self, field: &'p Field) -> Walk<'p> {
-        if self.left() > 0 { self.misfit(field, Why::LeftOver(self.left())) } else { Ok(()) }
-    }
-
-    fn has_more(&self) -> bool {
-        if self.window.separator.is_some() { !self.window.is_spent } else { self.left() > 0 }
     }
 
     fn fields(&mut self, fields: &'p [Field]) -> Walk<'p> {

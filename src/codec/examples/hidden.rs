@@ -68,7 +68,11 @@ fn takes_all(protocol: &Protocol, wide: &Binding, narrow: &Binding) -> bool {
     let all_alike = |wide: &[Field], narrow: &[Field]| {
         wide.len() == narrow.len() && wide.iter().zip(narrow).all(|(wide, narrow)| is_alike(wide, narrow))
     };
+    let mut checks = wide_shape.checks.iter().zip(&narrow_shape.checks);
     selects_all
+        && checks.all(|(wide, narrow)| {
+            wide.algorithm.name() == narrow.algorithm.name() && wide.over == narrow.over
+        })
         && wide.payload_sizes.contains(narrow.payload_sizes.start())
         && wide.payload_sizes.contains(narrow.payload_sizes.end())
         && all_alike(&wide.head, &narrow.head)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::shortcuts::admits;
 use super::sizes;
-use crate::definition::screen::{Branch, ByteSet, Screen, Screens, Seal};
+use crate::definition::screen::{Branch, Screen, Screens, Seal};
 use crate::definition::{
     Binding, Check, Coding, Extent, Field, Key, Kind, Meaning, PayloadSize, Protocol, Scalar, Shape, Wire,
 };
@@ -58,8 +58,9 @@ fn screen(shape: &Shape, binding: &Binding, index: u16) -> Option<Screen> {
         screen.expect(length.probe.range(payload).start, &format.write(length.value(payload)?)?);
     }
     screen.fields(&mut binding.fields(), 0, size)?;
+    // A sync byte at the start has led here already.
     let starts_with_sync = matches!(shape.sync.first(), Some((0, _)));
-    screen.bytes.retain(|(at, allowed)| *allowed != ByteSet::ALL && (*at > 0 || !starts_with_sync));
+    screen.bytes.retain(|(at, allowed)| allowed.contains(&false) && (*at > 0 || !starts_with_sync));
     for check in &shape.checks {
         match seal(check, payload) {
             Some(seal) if screen.seal.is_none() => screen.seal = Some(seal),
@@ -82,7 +83,13 @@ fn seal(check: &Check, payload: usize) -> Option<Seal> {
 
 impl Screen {
     fn allow(&mut self, at: usize, is_allowed: &dyn Fn(u8) -> bool) {
-        self.bytes.push((at, ByteSet::of(is_allowed)));
+        let index = self.bytes.iter().position(|(known, _)| *known == at).unwrap_or_else(|| {
+            self.bytes.push((at, [true; 256]));
+            self.bytes.len() - 1
+        });
+        for (byte, allowed) in (0..=u8::MAX).zip(&mut self.bytes[index].1) {
+            *allowed &= is_allowed(byte);
+        }
     }
 
     fn expect(&mut self, start: usize, bytes: &[u8]) {

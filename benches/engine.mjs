@@ -28,7 +28,8 @@ await inBrowser(async (page) => {
   report("Their time at 10 MB against 1 MB, at most", `${growth.toFixed(1)} times (${steepest.name})`, "linear", growth < 15);
 
   const { half, whole, saved } = await bench.evaluate((bench, frames) => bench.soak(frames), SOAK_FRAMES);
-  // A capture's index grows with it, so the growth is also given for each block of 64 KiB.
-  const each = (whole - half) / 1024 / (saved / 2 / 65_536);
-  report("Memory over the second half of ten million frames of simulated polling", `+${megabytes(whole - half)} (${each.toFixed(1)} KiB a block)`, "no growth", whole <= half);
+  // The capture's index is all that may grow, by what docs/captures.md states for each block of 64 KiB.
+  const each = (whole - half) / (saved / 2 / 65_536);
+  const measured = `+${Math.round((whole - half) / 1000)} kB (${each.toFixed(0)} bytes a block)`;
+  report("Memory over the second half of ten million frames of simulated polling", measured, "only the index: 200 bytes a block", each <= 200);
 });

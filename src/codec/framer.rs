@@ -68,6 +68,8 @@ impl Framer {
     ) {
         let mut slots = std::mem::take(&mut self.slots);
         Run { framer: self, search: Search { protocol, slots: &mut slots, request }, emit }.all(is_final);
+        // Only the room is of use again, and a capture keeps a copy of its framers for every block.
+        slots.clear();
         self.slots = slots;
         self.buffer.drain(..self.start);
         (self.good, self.unknown, self.bad) =

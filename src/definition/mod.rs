@@ -26,6 +26,8 @@ pub use checksum::Checksum;
 pub use field::*;
 pub use integer::{ByteOrder, Coding, IntFormat};
 pub use options::{OptionKind, Options, ProtocolOption};
+#[cfg(target_arch = "wasm32")]
+pub use parse::toml_table;
 pub use protocol::*;
 pub use scalar::*;
 pub use scale::Scale;
@@ -37,6 +39,7 @@ use crate::text::{Place, PlacedError, Text};
 
 pub mod limits {
     pub const SOURCE_BYTES: usize = 1 << 20;
+    pub const CONTAINERS: usize = 60_000;
     /// Fields after every group and header has been copied into the messages that use it.
     pub const FIELDS: usize = 50_000;
     /// Bytes of source after the same copying.

@@ -2,26 +2,47 @@
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use toml_parser::lexer::TokenKind;
 
 use super::limits;
 use super::source::{Data, Entry, Fault, Item, Result, too_deep};
 use crate::text::printable;
 
 pub fn parse(source: &str) -> Result<Item> {
+    convert(Spanned::new(0..0, DeValue::Table(toml_table(source)?)), 0)
+}
+
+pub fn toml_table(source: &str) -> Result<DeTable<'_>> {
     if source.len() > limits::SOURCE_BYTES {
         return Err(Fault {
             at: 0,
             cause: text!("a definition may be 1 MiB at most", "协议定义最大为 1 MiB"),
         });
     }
-    let table = DeTable::parse(source).map_err(|error| {
+    count_containers(source)?;
+    DeTable::parse(source).map(Spanned::into_inner).map_err(|error| {
         let (at, detail) = (error.span().map_or(0, |span| span.start), printable(error.message().trim()));
         if detail.contains("recursion") {
             return too_deep(at);
         }
         Fault { at, cause: text!("not valid TOML: {detail}", "TOML 语法错误：{detail}") }
-    })?;
-    convert(Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
+    })
+}
+
+/// Two bytes of source can make a table or a list, for which the parser takes up to a kilobyte.
+fn count_containers(source: &str) -> Result<()> {
+    use TokenKind::{Dot, LeftCurlyBracket, LeftSquareBracket};
+    let (tokens, most) = (toml_parser::Source::new(source).lex(), limits::CONTAINERS);
+    let mut openers =
+        tokens.filter(|token| matches!(token.kind(), LeftCurlyBracket | LeftSquareBracket | Dot));
+    let Some(excess) = openers.nth(most) else { return Ok(()) };
+    Err(Fault {
+        at: excess.span().start(),
+        cause: text!(
+            "a definition may have {most} tables and lists at most, and each dot outside quotes counts as one",
+            "协议定义最多包含 {most} 个表和列表，引号外的每个点号也算一个"
+        ),
+    })
 }
 
 fn convert(value: Spanned<DeValue<'_>>, depth: usize) -> Result<Item> {

@@ -155,10 +155,9 @@ impl Station {
     }
 
     /// The simulator hears each frame that no rule of the responder answers.
-    pub fn start_simulating(&mut self, simulator: Box<dyn Simulator>) -> Result<(), Text> {
+    pub fn start_simulating(&mut self, simulator: Box<dyn Simulator>) {
         self.stop_simulating();
         self.simulator = Some(simulator);
-        Ok(())
     }
 
     pub fn stop_simulating(&mut self) {

@@ -74,10 +74,25 @@ fn a_definition_that_nests_too_deeply_is_refused() {
         let (opening, closing) = (r#"{ name = "outer", fields = ["#.repeat(depth), "] }".repeat(depth));
         message(&format!(r#"{opening}{{ name = "inner", type = "u8" }}{closing}"#))
     };
-    for source in [nested(17), nested(20_000), message(&"[".repeat(500_000))] {
+    for source in [nested(17), nested(20_000), message(&"[".repeat(50_000))] {
         check_refuses(&source, "16 levels at most");
     }
-    check_refuses(&format!("{}z = 1", "a.".repeat(100_000)), "16 levels at most");
+    check_refuses(&format!("{}z = 1", "a.".repeat(50_000)), "16 levels at most");
+}
+
+#[test]
+fn a_definition_of_the_costliest_toml_is_refused() {
+    let filled = |piece: &str| piece.repeat((MIB - 20) / piece.len());
+    let list = |item: &str| format!("x = [{}]", filled(item));
+    let dotted = format!("{{{}a=0}},", "a.".repeat(19));
+    let crowded =
+        [list(&dotted), list("{a=0},"), list("[0],"), list("["), filled("[[x]]\na=0\n"), filled("a.")];
+    for source in crowded {
+        check_refuses(&source, "60000 tables and lists at most");
+    }
+    for source in [format!("x = [{}]", "{a=0},".repeat(59_999)), list("0,"), list("'.{',")] {
+        check_refuses(&source, "format");
+    }
 }
 
 #[test]

@@ -128,8 +128,10 @@ fn a_huge_count_on_the_wire_is_a_bad_frame() {
 fn deep_nesting_is_refused() {
     let nested = |depth| format!("{}{}", "{ fields = [".repeat(depth), "] }".repeat(depth));
     refused(&with_fields(&nested(20), ""), "nested too deeply");
-    refused(&with_fields(&nested(50_000), ""), "nested too deeply");
-    refused(&format!("{START}{}x = 1", "a.".repeat(100_000)), "nested too deeply");
+    for (depth, cause) in [(25_000, "nested too deeply"), (50_000, "60000 tables and lists")] {
+        refused(&with_fields(&nested(depth), ""), cause);
+        refused(&format!("{START}{}x = 1", "a.".repeat(2 * depth)), cause);
+    }
     let chain: String = (0..1000).map(|n| format!("group.g{n}.use = 'g{}'\n", n + 1)).collect();
     refused(&with_fields("{ use = 'g0' }", &chain), "nested too deeply");
 }

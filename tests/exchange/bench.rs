@@ -68,7 +68,7 @@ impl Bench {
     /// The console simulates `role`, and the far end the other.
     pub fn playing(protocol: Arc<Protocol>, role: Role) -> Self {
         let mut bench = Self::facing(protocol, role.other());
-        bench.console.start_simulating(lively_simulator(&bench.protocol, role, 3)).unwrap();
+        bench.console.start_simulating(lively_simulator(&bench.protocol, role, 3));
         bench
     }
 

@@ -2,7 +2,7 @@
 
 use toml::de::{DeTable, DeValue};
 
-use crate::definition::Protocol;
+use crate::definition::{Protocol, toml_table};
 use crate::text::{Text, excerpt};
 use crate::web::protocols::Protocols;
 
@@ -11,8 +11,7 @@ pub const BLANK: &str = include_str!("blank.toml");
 /// The keys before the first table.
 fn head(source: &str) -> Option<DeTable<'_>> {
     let end = source.find("\n[").map_or(source.len(), |at| at + 1);
-    let table = DeTable::parse(&source[..end]).or_else(|_| DeTable::parse(source));
-    table.ok().map(toml::Spanned::into_inner)
+    toml_table(&source[..end]).or_else(|_| toml_table(source)).ok()
 }
 
 pub fn id(source: &str) -> Option<String> {

@@ -106,19 +106,19 @@ impl Station {
         if self.role() == Role::Host && host_only_asks(&self.protocol()) {
             self.stop_polling();
         }
-        self.install_simulator()?;
+        self.install_simulator();
         self.is_playing.set(true);
         self.proceed();
         Ok(())
     }
 
-    fn install_simulator(self) -> Result<(), Text> {
+    fn install_simulator(self) {
         // Made-up traffic would press a real lift's buttons. With one seed, both ends would fail in step.
         let simulator = match is_in_page() {
             true => lively_simulator(&self.protocol(), self.role(), !self.far_seed()),
             false => simulator(&self.protocol(), self.role(), self.far_seed()),
         };
-        self.core.write_value().start_simulating(simulator)
+        self.core.write_value().start_simulating(simulator);
     }
 
     pub(super) fn stop_playing(self) {
@@ -129,7 +129,7 @@ impl Station {
     pub(super) fn revise_simulators(self, old: &Protocol) {
         let protocol = self.protocol();
         if self.is_playing.get() && !keeps_simulators(old, &protocol) {
-            super::report(self.install_simulator());
+            self.install_simulator();
         }
         if let Some(far) = self.far.write_value().as_mut() {
             far.revise_protocol(protocol, self.role().other(), self.far_seed());

@@ -92,6 +92,15 @@ pub struct Key {
     pub is_chinese: bool,
 }
 
+/// The `id` of the element that shows the row with this index.
+pub fn id(index: usize) -> String {
+    format!("row-{index}")
+}
+
+pub fn index_of(entry: &web_sys::Element) -> Option<usize> {
+    entry.id().strip_prefix("row-")?.parse().ok()
+}
+
 pub fn entry(key: Key) -> impl IntoView {
     let (recorder, log) = (Recorder::get(), Log::get());
     let capture = recorder.capture();
@@ -101,19 +110,12 @@ pub fn entry(key: Key) -> impl IntoView {
         capture.row(key.index).map(|row| cells(&capture, &row, before, has_instants, untrack(language)));
     let Cells { class, time, gap, direction, status, message, summary, hex } =
         cells.unwrap_or_else(|| Cells { summary: "…".into(), ..Cells::default() });
-    let press =
-        move |event: web_sys::PointerEvent| match (event.shift_key(), event.ctrl_key() || event.meta_key()) {
-            _ if event.button() != 0 => {}
-            (true, _) => log.extend_to(key.index),
-            (_, true) => log.toggle(key.index),
-            _ => log.reveal(key.index),
-        };
+    let is_selected = log.selection.read_untracked().contains(&key.index);
     let side = if direction.ends_with("TX") { "tx" } else { "rx" };
     let tip = summary.clone();
     view! {
-        <div role="row" id=format!("row-{}", key.index) class=format!("row {class} {side}") aria-rowindex=key.position + 2
-            style:top=format!("{}px", (key.position - key.sheet_top) * ROW_PIXELS)
-            aria-selected=move || log.selection.read().contains(&key.index).to_string() on:pointerdown=press>
+        <div role="row" id=id(key.index) class=format!("row {class} {side}") aria-rowindex=key.position + 2
+            style:top=format!("{}px", (key.position - key.sheet_top) * ROW_PIXELS) aria-selected=is_selected.to_string()>
             <span role="gridcell" class="time">{time}</span>
             <span role="gridcell" class="gap">{gap}</span>
             <span role="gridcell" class="direction">{direction}</span>

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{KeyboardEvent, ResizeObserver, WheelEvent};
 
-use super::{Log, ROW_PIXELS};
+use super::{Log, ROW_PIXELS, entry};
 use crate::web::deferred::{self, here};
 use crate::web::service::Service;
 
@@ -98,7 +98,7 @@ pub fn LogTable(children: Children) -> impl IntoView {
         log.matches_changed.track();
         let is_in_view =
             |index: &usize| log.is_shown(*index) && log.in_view().contains(&log.position_of(*index));
-        log.current().filter(is_in_view).map(|index| format!("row-{index}"))
+        log.current().filter(is_in_view).map(entry::id)
     };
     let heading = |(class, label): (&'static str, Signal<String>)| view! { <span role="columnheader" class=class>{label}</span> };
     let headings = vec![

@@ -1,5 +1,11 @@
 // The far end of src/web/js/clock.js. A worker's timers are not slowed in a hidden tab.
 
-self.onmessage = (/** @type {MessageEvent<[number, number]>} */ { data: [id, ms] }) => {
-  setTimeout(() => self.postMessage(id), Math.ceil(ms));
+/** This clock less the page's, taken from the quickest message so far. */
+let offset = Infinity;
+
+// The time that a message took to get here is not added to its wait.
+self.onmessage = (/** @type {MessageEvent<[number, number, number]>} */ { data: [id, sent, due] }) => {
+  const now = performance.now();
+  offset = Math.min(offset, now - sent);
+  setTimeout(() => self.postMessage(id), Math.ceil(due + offset - now));
 };

@@ -27,8 +27,9 @@ export function after(ms, callback) {
     setTimeout(callback, Math.ceil(ms));
     return;
   }
-  waiting.set(++nextId, { due: performance.now() + ms, callback });
-  worker.postMessage([nextId, ms]);
+  const now = performance.now();
+  waiting.set(++nextId, { due: now + ms, callback });
+  worker.postMessage([nextId, now, now + ms]);
 }
 
 /** @param {number} ms */

@@ -140,7 +140,8 @@ test("refused storage is said, and the console still works", async ({ app, page 
 test("a capture stored in format 1 opens whole", async ({ app, page }) => {
   const stored = JSON.parse(fs.readFileSync("tests/page/fixtures/capture-1.json", "utf8"));
   await app.open();
-  await expect.poll(() => savedBytes(page)).toBe(0);
+  await app.button("Captures").click();
+  await expect.poll(() => page.evaluate(() => indexedDB.databases())).toHaveLength(1);
   await page.evaluate(async ({ info, pieces }) => {
     const request = indexedDB.open("framewright");
     await new Promise((resolve) => (request.onsuccess = resolve));

@@ -16,7 +16,7 @@ pub use parts::{PARTS, Parts};
 use super::notices::{Level, Notice, Notices};
 use super::protocols::Protocols;
 use super::service::{self, Local, Service};
-use super::{browser, clock, persist};
+use super::{browser, clock, persist, recorder};
 
 /// Loads the module. `None` if that fails.
 pub type Loader = fn() -> Pin<Box<dyn Future<Output = Option<&'static Parts>>>>;
@@ -110,6 +110,11 @@ pub fn start(loader: Loader) {
     if persist::is_stored("protocol") || has_link || Protocols::get().is_detecting.get_untracked() {
         return arrival.load();
     }
+    spawn_local(async move {
+        if recorder::has_database().await {
+            arrival.load();
+        }
+    });
     // After a failure, only a request tries again.
     let is_first = StoredValue::new(true);
     for sign in SIGNS_OF_USE {

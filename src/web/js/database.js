@@ -1,11 +1,13 @@
 // Captures in IndexedDB. docs/captures.md describes the two stores.
 
+const NAME = "framewright";
+
 /** @type {Promise<IDBDatabase> | undefined} */
 let opening;
 
 function database() {
   opening ??= new Promise((resolve, reject) => {
-    const request = indexedDB.open("framewright", 1);
+    const request = indexedDB.open(NAME, 1);
     request.onupgradeneeded = () => {
       request.result.createObjectStore("captures");
       request.result.createObjectStore("pieces");
@@ -23,6 +25,11 @@ function database() {
   });
   opening.catch(() => (opening = undefined));
   return opening;
+}
+
+/** Whether an earlier visit made the database. Asking does not make it. */
+export async function exists() {
+  return (await indexedDB.databases()).some(({ name }) => name === NAME);
 }
 
 /**

@@ -17,6 +17,7 @@ mod js {
 
     #[wasm_bindgen(module = "/src/web/js/database.js")]
     extern "C" {
+        pub fn exists() -> Promise;
         pub fn save(id: &str, info: &str, pieces: Array) -> Promise;
         pub fn list() -> Promise;
         #[wasm_bindgen(js_name = readBlock)]
@@ -91,6 +92,11 @@ pub fn save(info: &CaptureInfo, pieces: &[Unsaved]) -> impl Future<Output = Resu
         &serde_json::to_string(info).unwrap_or_default(),
         pieces.iter().map(piece).collect(),
     ))
+}
+
+/// Whether there may be captures from an earlier visit.
+pub async fn has_database() -> bool {
+    JsFuture::from(js::exists()).await.is_ok_and(|exists| exists.is_truthy())
 }
 
 /// The newest first.

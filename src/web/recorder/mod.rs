@@ -16,7 +16,7 @@ use std::rc::Rc;
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
-pub use database::{CaptureInfo, Origin};
+pub use database::{CaptureInfo, Origin, has_database};
 pub use list::CapturesDialog;
 pub use reading::{Follower, Following};
 

@@ -28,6 +28,15 @@ function load(tag, properties) {
   });
 }
 
+const pause = () => new Promise((resolve) => setTimeout(resolve));
+
+/** uPlot makes two formats as it loads, and a page's first of each is slow. In one task, all this could take over 50 ms. */
+async function loadLibrary() {
+  for (const Format of [Intl.NumberFormat, Intl.DateTimeFormat]) await pause().then(() => new Format());
+  await Promise.all([load("script", { src: "vendor/uplot.js" }), load("link", { rel: "stylesheet", href: "vendor/uplot.css" })]);
+  await pause();
+}
+
 /** @param {string} name */
 const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
@@ -306,7 +315,7 @@ class Plot {
 
 /** @param {ConstructorParameters<typeof Plot>} parts */
 export async function openPlot(...parts) {
-  loading ??= Promise.all([load("script", { src: "vendor/uplot.js" }), load("link", { rel: "stylesheet", href: "vendor/uplot.css" })]);
+  loading ??= loadLibrary();
   await loading.catch((error) => {
     loading = undefined;
     throw error;

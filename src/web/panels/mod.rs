@@ -11,10 +11,9 @@ mod scene;
 mod sdp;
 mod tree;
 
-use std::time::Duration;
-
 use leptos::html;
 use leptos::prelude::*;
+use wasm_bindgen_futures::spawn_local;
 
 use self::feed::{Fed, Feed};
 use self::scene::{Scene, choices, hint};
@@ -25,11 +24,11 @@ use super::recorder::Recorder;
 use super::service::Service;
 use super::widgets::Fault;
 use super::words::{language, say};
-use super::{clock, units};
+use super::{clearance, clock, units};
 use crate::devices::Panel;
 use crate::line::{MILLISECOND, SECOND, Time};
 
-const TICK: Duration = Duration::from_millis(100);
+const TICK_MS: f64 = 100.0;
 /// With no new frames, ages still grow and presses end.
 const QUIET_REDRAW: Time = 450 * MILLISECOND;
 /// A large panel rests this many times as long as it took to draw, up to a second.
@@ -46,13 +45,18 @@ pub fn DevicePanel() -> impl IntoView {
     let tick = move || {
         let (ended, took): (Time, Time) = last_draw.get_value();
         let rested = clock::now() - ended;
-        let is_ready = rested >= (took * REST).min(SECOND) && !document().hidden();
+        let is_ready = rested >= (took * REST).min(SECOND);
         if is_ready && (Feed::get().state().borrow_mut().advance() || rested >= QUIET_REDRAW) {
             redraw.notify();
         }
     };
-    let timer = set_interval_with_handle(tick, TICK).ok();
-    on_cleanup(move || timer.iter().for_each(|timer| timer.clear()));
+    spawn_local(async move {
+        while !last_draw.is_disposed() {
+            tick();
+            clock::sleep(TICK_MS).await;
+            clearance::clear_frame().await;
+        }
+    });
     Feed::get().state().borrow_mut().advance();
 
     Effect::new(move || {

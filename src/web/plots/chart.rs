@@ -14,7 +14,7 @@ use crate::web::notices::Notices;
 use crate::web::recorder::Recorder;
 use crate::web::service::{Local, Service};
 use crate::web::words::say;
-use crate::web::{browser, clock, transfer, units};
+use crate::web::{browser, clearance, clock, transfer, units};
 
 const DRAW_EVERY_MS: f64 = 250.0;
 
@@ -82,10 +82,11 @@ impl Chart {
             let mut width = 0;
             while !self.plot.is_disposed() {
                 let is_resized = std::mem::replace(&mut width, plot.width()) != width;
-                if (is_resized || plotting.is_stale.get_value()) && !document().hidden() {
+                if is_resized || plotting.is_stale.get_value() {
                     untrack(|| self.draw());
                 }
                 clock::sleep(DRAW_EVERY_MS).await;
+                clearance::clear_frame().await;
             }
             plot.close();
         });

@@ -37,7 +37,7 @@ pub struct Recorder {
     state: Local<State>,
     /// Notified in an animation frame, some 15 times a second, while the capture changes.
     pub changed: Trigger,
-    /// Notified now and then even in a hidden tab, for what is cheap to show.
+    /// Notified now and then in a hidden tab, for what is cheap to show.
     pub counted: Trigger,
     /// Counts the times that all rows were replaced, by another capture or another protocol.
     pub generation: RwSignal<u32>,

@@ -31,7 +31,9 @@ impl Recorder {
                 .await;
                 clearance::lull().await;
                 // A hidden tab gets no animation frames.
-                self.counted.notify();
+                if document().hidden() {
+                    self.counted.notify();
+                }
                 self.save().await;
             }
         });

@@ -1,6 +1,7 @@
 //! The console's end of the line: sending, polling, responding and simulating.
 
 mod polling;
+mod rehearsal;
 mod responding;
 mod simulating;
 mod views;
@@ -14,7 +15,7 @@ pub use views::{
     AutomationTab, EchoSetting, PollingTab, SimulateButton, StartPollingButton, simulate, toggle_polling,
 };
 
-use super::clearance;
+use super::clearance::{Writes, keep_clear};
 use super::clock::{self, Alarm};
 use super::connection::{Connection, Status};
 use super::notices::{Level, Notice, Notices};
@@ -157,7 +158,9 @@ impl Station {
         let far = self.far.read_value().as_ref().and_then(FarEnd::deadline);
         let core = self.core.read_value();
         self.alarm.read_value().set(earliest([core.deadline(), far]));
-        clearance::keep_clear(core.next_write().filter(|_| !connection.is_simulated.get_untracked()));
+        let are_replies = core.is_responding() || self.is_playing.get_untracked();
+        let writes = Writes { last: self.last_write.get_value(), next: core.next_write(), are_replies };
+        keep_clear(Some(writes).filter(|_| !connection.is_simulated.get_untracked()));
         outcome
     }
 

@@ -2,8 +2,9 @@
 
 use leptos::prelude::*;
 
+use super::rehearsal::rehearse;
 use super::{Station, forget, tell};
-use crate::exchange::Rules;
+use crate::exchange::{self, Rules};
 use crate::text::Text;
 use crate::web::notices::Level;
 use crate::web::protocols::Protocols;
@@ -36,6 +37,10 @@ impl Station {
     }
 
     pub(super) fn start_responding(self) -> Result<(), Text> {
+        let mut stand_in = exchange::Station::new(self.protocol());
+        if stand_in.start_responding(&self.rules()).is_ok() {
+            rehearse(stand_in);
+        }
         let outcome = self.require_writable().and_then(|()| self.answer_by_rules());
         outcome.map_err(|cause| text!("Cannot answer. {cause}", "无法应答。{cause}", cause = cause))
     }

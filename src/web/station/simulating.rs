@@ -7,9 +7,10 @@ use leptos::prelude::*;
 use serde_json::Value as Json;
 
 use super::Station;
+use super::rehearsal::rehearse;
 use crate::definition::Protocol;
 use crate::devices::{FarEnd, Role, host_only_asks, keeps_simulators, lively_simulator, simulator};
-use crate::exchange::Control;
+use crate::exchange::{self, Control};
 use crate::line::Time;
 use crate::text::Text;
 use crate::web::clock;
@@ -105,6 +106,10 @@ impl Station {
         self.require_writable()?;
         if self.role() == Role::Host && host_only_asks(&self.protocol()) {
             self.stop_polling();
+        }
+        if !is_in_page() {
+            let stand_in = simulator(&self.protocol(), self.role(), self.far_seed());
+            rehearse(exchange::Station::simulating(self.protocol(), stand_in));
         }
         self.install_simulator();
         self.is_playing.set(true);

@@ -55,11 +55,9 @@ fn heartbeat() -> RwSignal<()> {
     let beat = RwSignal::new(());
     spawn_local(async move {
         while !beat.is_disposed() {
-            if !document().hidden() {
-                beat.set(());
-            }
+            beat.set(());
             clock::sleep(REFRESH_MS).await;
-            clearance::lull().await;
+            clearance::clear_frame().await;
         }
     });
     beat

@@ -25,7 +25,8 @@ use super::transport::{Link, OpenPort, OutputLines, SerialPort};
 use super::{clock, deferred};
 use crate::capture::{Content, Record};
 use crate::definition::SerialSettings;
-use crate::line::Direction;
+use crate::exchange::Transmit;
+use crate::line::{Direction, Time};
 use crate::text::Text;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -159,15 +160,12 @@ impl Connection {
         }
     }
 
-    /// Writes at once, and records it. Views send through the station, which keeps the protocol's gaps.
-    pub fn write(self, bytes: &[u8], timeout_ms: Option<u32>) -> Result<(), Text> {
+    /// Writes at once. Views send through the station, which keeps the protocol's gaps.
+    pub fn write(self, transmit: Transmit) -> Result<Written, Text> {
         untrack(|| self.why_blocked()).map_or(Ok(()), Err)?;
         let link = self.links.read_value().last().cloned();
-        link.map_or(Ok(()), |link| link.write(bytes))?;
-        let (recorder, now) = (Recorder::get(), clock::now());
-        timeout_ms.inspect(|ms| recorder.append(&Record::at(now, Content::Timeout(*ms))));
-        recorder.append(&Record::bytes(Some(now), Some(Direction::Tx), bytes));
-        Ok(())
+        link.map_or(Ok(()), |link| link.write(&transmit.bytes))?;
+        Ok(Written(clock::now(), transmit))
     }
 
     /// Bytes written that the system has not taken yet.
@@ -188,5 +186,17 @@ impl Connection {
             all.insert(id, settings);
         });
         deferred::run(move |parts| (parts.reopen)(self));
+    }
+}
+
+/// A write that the capture does not have yet.
+#[must_use]
+pub struct Written(Time, Transmit);
+
+impl Written {
+    pub fn record(self) {
+        let (Self(time, Transmit { bytes, timeout_ms }), recorder) = (self, Recorder::get());
+        timeout_ms.inspect(|ms| recorder.append(&Record::at(time, Content::Timeout(*ms))));
+        recorder.append(&Record::bytes(Some(time), Some(Direction::Tx), bytes));
     }
 }

@@ -16,6 +16,7 @@ use super::units;
 use super::widgets::{Select, fold};
 use super::words::say;
 use crate::capture::replay::{MOST_RULES, Player, RuleLearner};
+use crate::exchange::Transmit;
 use crate::line::{MILLISECOND, Time};
 use crate::text::Text;
 
@@ -113,7 +114,7 @@ async fn play(
         if connection.queued() <= MOST_QUEUED_BYTES
             && let Some((_, bytes)) = player.poll(now)
         {
-            connection.write(&bytes, None)?;
+            connection.write(Transmit { bytes, timeout_ms: None })?.record();
             // The station also runs the simulated device, which now has something to answer.
             Station::get().receive(&[]);
             *sent += 1;

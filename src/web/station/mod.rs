@@ -17,7 +17,7 @@ pub use views::{
 
 use super::clearance::{Writes, keep_clear};
 use super::clock::{self, Alarm};
-use super::connection::{Connection, Status};
+use super::connection::{Connection, Status, Written};
 use super::notices::{Level, Notice, Notices};
 use super::persist::{persisted, persisted_apart};
 use super::protocols::Protocols;
@@ -40,7 +40,7 @@ pub fn start() {
 
 #[derive(Clone, Copy)]
 pub struct Station {
-    /// Never borrowed across a write or an append, whose listeners may send.
+    /// Never borrowed across a write or an append.
     core: Local<exchange::Station>,
     far: Local<Option<FarEnd>>,
     alarm: Local<Alarm>,
@@ -100,7 +100,7 @@ impl Station {
         self.require_writable()?;
         self.hear_far(clock::now());
         self.core.write_value().send(clock::now(), frame)?;
-        self.transmit()
+        self.transmit(&|| ())
     }
 
     /// Bytes given to [`Self::send`] that the system has not taken yet. A long send paces itself by this.
@@ -112,8 +112,8 @@ impl Station {
     pub fn receive(self, bytes: &[u8]) {
         let now = clock::now();
         let heard = self.core.write_value().handle_bytes(now, bytes);
-        record(now, &heard);
-        self.proceed();
+        // Recording decodes, so the reply goes first.
+        self.complain(self.transmit(&|| record(now, &heard)));
     }
 
     fn protocol(self) -> Arc<Protocol> {
@@ -134,7 +134,11 @@ impl Station {
 
     /// Follows every change to the core.
     fn proceed(self) {
-        let problem = self.transmit().err().or_else(|| self.core.write_value().take_problem());
+        self.complain(self.transmit(&|| ()));
+    }
+
+    fn complain(self, outcome: Result<(), Text>) {
+        let problem = outcome.err().or_else(|| self.core.write_value().take_problem());
         let problem = problem.or_else(|| self.far.write_value().as_mut()?.take_problem());
         let (Some(problem), now) = (problem, clock::now()) else { return };
         let is_recent = |(last, time): &(Text, Time)| *last == problem && now < time + REPEAT_AFTER;
@@ -144,17 +148,20 @@ impl Station {
         }
     }
 
-    /// Writes all that is due, and sets the alarm for what comes next.
-    fn transmit(self) -> Result<(), Text> {
-        let (connection, mut outcome) = (Connection::get(), Ok(()));
+    /// Writes all that is due, records what led to it and then the writes, and sets the alarm for what comes next.
+    fn transmit(self, record_cause: &dyn Fn()) -> Result<(), Text> {
+        let (connection, mut outcome, mut written) = (Connection::get(), Ok(()), Vec::new());
         if connection.status.get_untracked() != Status::Open {
+            record_cause();
             return outcome;
         }
         let next = || self.core.write_value().poll_transmit(clock::now());
         while let Some(transmit) = next() {
-            outcome = outcome.and(connection.write(&transmit.bytes, transmit.timeout_ms));
+            outcome = outcome.and(connection.write(transmit).map(|write| written.push(write)));
             self.last_write.set_value(clock::now());
         }
+        record_cause();
+        written.into_iter().for_each(Written::record);
         let far = self.far.read_value().as_ref().and_then(FarEnd::deadline);
         let core = self.core.read_value();
         self.alarm.read_value().set(earliest([core.deadline(), far]));

@@ -2,6 +2,9 @@
 
 import * as rivals from "./rivals.js";
 
+/** A shared machine has slow spells of half a second, and each side needs a turn outside them. */
+const TURNS = 25;
+
 const glue = "/engine_bench.js";
 const wasm = await import(glue);
 await wasm.default();
@@ -29,7 +32,7 @@ export async function race(frames) {
   };
   const best = { frame: { wasm: 0, script: 0 }, decode: { wasm: 0, script: 0 } };
   for (const job of /** @type {const} */ (["frame", "decode"])) {
-    for (let turn = 0; turn < 5; turn++) {
+    for (let turn = 0; turn < TURNS; turn++) {
       best[job].wasm = Math.max(best[job].wasm, rate(() => engine[job](bytes)));
       best[job].script = Math.max(best[job].script, rate(() => rivals[job](bytes)));
     }
@@ -52,9 +55,11 @@ export function worstCases() {
     const present = Object.entries(patterns).filter(([, pattern]) => pattern.length > 0);
     return present.map(([kind, pattern]) => {
       const [small, large] = [repeated(pattern, 1_000_000), repeated(pattern, 10_000_000)];
-      // The first run warms the code up, which would flatter the ratio.
-      const warmed = Math.min(...[1, 2].map(() => milliseconds(() => engine.frame(small))));
-      return { name: `${id}, ${kind}`, small: warmed, large: milliseconds(() => engine.frame(large)) };
+      // Ten small runs last as long as a large one, so a slow spell is as likely to hit either.
+      const tenSmall = () => Array.from({ length: 10 }, () => engine.frame(small));
+      const turns = [1, 2, 3].map(() => [milliseconds(tenSmall) / 10, milliseconds(() => engine.frame(large))]);
+      const best = (/** @type {number} */ size) => Math.min(...turns.map((turn) => turn[size]));
+      return { name: `${id}, ${kind}`, small: best(0), large: best(1) };
     });
   });
 }

@@ -32,7 +32,8 @@ const pause = () => new Promise((resolve) => setTimeout(resolve));
 
 /** uPlot makes two formats as it loads, and a page's first of each is slow. In one task, all this could take over 50 ms. */
 async function loadLibrary() {
-  for (const Format of [Intl.NumberFormat, Intl.DateTimeFormat]) await pause().then(() => new Format());
+  await pause().then(() => new Intl.NumberFormat());
+  await pause().then(() => new Intl.DateTimeFormat());
   await Promise.all([load("script", { src: "vendor/uplot.js" }), load("link", { rel: "stylesheet", href: "vendor/uplot.css" })]);
   await pause();
 }

@@ -75,3 +75,9 @@ pub async fn clear_frame() {
         }
     }
 }
+
+/// The rest between two draws of a view that draws by the clock.
+pub async fn clear_frame_after(ms: f64) {
+    sleep(ms).await;
+    clear_frame().await;
+}

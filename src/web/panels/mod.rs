@@ -53,8 +53,7 @@ pub fn DevicePanel() -> impl IntoView {
     spawn_local(async move {
         while !last_draw.is_disposed() {
             tick();
-            clock::sleep(TICK_MS).await;
-            clearance::clear_frame().await;
+            clearance::clear_frame_after(TICK_MS).await;
         }
     });
     Feed::get().state().borrow_mut().advance();

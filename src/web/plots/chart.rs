@@ -85,8 +85,7 @@ impl Chart {
                 if is_resized || plotting.is_stale.get_value() {
                     untrack(|| self.draw());
                 }
-                clock::sleep(DRAW_EVERY_MS).await;
-                clearance::clear_frame().await;
+                clearance::clear_frame_after(DRAW_EVERY_MS).await;
             }
             plot.close();
         });

@@ -149,6 +149,7 @@ impl Station {
     }
 
     /// Writes all that is due, records what led to it and then the writes, and sets the alarm for what comes next.
+    /// The capture keeps the wire's order only because the recorder's listeners never send from within a record.
     fn transmit(self, record_cause: &dyn Fn()) -> Result<(), Text> {
         let (connection, mut outcome, mut written) = (Connection::get(), Ok(()), Vec::new());
         if connection.status.get_untracked() != Status::Open {

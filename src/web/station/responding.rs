@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 
 use super::rehearsal::rehearse;
+use super::simulating::is_in_page;
 use super::{Station, forget, tell};
 use crate::exchange::{self, Rules};
 use crate::text::Text;
@@ -37,12 +38,15 @@ impl Station {
     }
 
     pub(super) fn start_responding(self) -> Result<(), Text> {
-        let mut stand_in = exchange::Station::new(self.protocol());
-        if stand_in.start_responding(&self.rules()).is_ok() {
-            rehearse(stand_in);
-        }
         let outcome = self.require_writable().and_then(|()| self.answer_by_rules());
-        outcome.map_err(|cause| text!("Cannot answer. {cause}", "无法应答。{cause}", cause = cause))
+        outcome.map_err(|cause| text!("Cannot answer. {cause}", "无法应答。{cause}", cause = cause))?;
+        if !is_in_page() {
+            let mut stand_in = exchange::Station::new(self.protocol());
+            if stand_in.start_responding(&self.rules()).is_ok() {
+                rehearse(stand_in);
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn stop_responding(self) {

@@ -16,13 +16,13 @@ pub use bar::{EchoSetting, SimulateButton, StartPollingButton, simulate, toggle_
 use super::Station;
 use crate::definition::Protocol;
 use crate::text::{Text, excerpt};
+use crate::web::clearance;
 use crate::web::connection::{Connection, Status};
 use crate::web::notices::Notices;
 use crate::web::protocols::Protocols;
 use crate::web::service::Service;
 use crate::web::widgets::Tabs;
 use crate::web::words::say;
-use crate::web::{clearance, clock};
 
 const REFRESH_MS: f64 = 250.0;
 
@@ -56,8 +56,7 @@ fn heartbeat() -> RwSignal<()> {
     spawn_local(async move {
         while !beat.is_disposed() {
             beat.set(());
-            clock::sleep(REFRESH_MS).await;
-            clearance::clear_frame().await;
+            clearance::clear_frame_after(REFRESH_MS).await;
         }
     });
     beat
